@@ -7,13 +7,13 @@ import numpy as np
 
 import dayweave
 from common import show
-from dayweave.api.days import modelled, simulate
-from dayweave.api.replanning import remainder, replan
 from dayweave.model.problem import Seen, route_component
 from dayweave.model.request import Request
-from dayweave.model.resumption import Resumption
 from dayweave.model.support import zone_of
-from dayweave.solver import solving
+from dayweave.planning import solving
+from dayweave.planning.days import modelled, simulate
+from dayweave.planning.replanning import remainder, replan
+from dayweave.results.resumption import Resumption
 from dayweave.solver.effort import Effort
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import SIMULATION, DayModel

@@ -14,17 +14,17 @@ import numpy as np
 
 import dayweave
 from common import DATA, show
+from dayweave.choice_set.atlas import Atlas
+from dayweave.choice_set.personalise import personalise
+from dayweave.city.city import City
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
-from dayweave.report.text import day_text
-from dayweave_loaders.city.city import City
+from dayweave.planning.journey import stop_walks, trip
+from dayweave.results.text import day_text
+from dayweave.routing.transit.earliest import earliest
+from dayweave.routing.transit.service import service_on
 from dayweave_loaders.city.loading import read_city
-from dayweave_loaders.personalise import personalise
-from dayweave_loaders.personalise.atlas import Atlas
 from dayweave_loaders.population import synthetic
-from dayweave_loaders.transit.earliest import earliest
-from dayweave_loaders.transit.service import service_on
-from dayweave_loaders.trips import stop_walks, trip
 
 CITIES = {
     "newport": (date(2023, 6, 13), ["gtfs.zip"]),

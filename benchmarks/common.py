@@ -14,9 +14,9 @@ from typing import Any, TypeVar
 
 import psutil
 
-from dayweave.api.files import read_problem
 from dayweave.cli.console import table
 from dayweave.model.problem import Problem
+from dayweave.planning.problem_files import read_problem
 from dayweave.solver.effort import cores
 from dayweave.store import server
 

@@ -9,11 +9,11 @@ import numpy as np
 
 import dayweave
 from common import show
-from dayweave.api.days import simulate
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
-from dayweave.solver import solving
-from dayweave.solver.calibration import calibrate
+from dayweave.planning import solving
+from dayweave.planning.days import simulate
+from dayweave.planning.reliability import calibrate
 from dayweave.solver.effort import Effort
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import DayModel

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from common import CASES, TOWNS, case, show, timed
-from dayweave.api import paper
-from dayweave.api.files import read_problem
+from dayweave import paper
 from dayweave.model.objective import Objective
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.model.support import whole_minutes
-from dayweave.solver import foresight, solving, sweeps
+from dayweave.planning import solving
+from dayweave.planning.problem_files import read_problem
+from dayweave.solver import foresight, sweeps
 from dayweave.solver.effort import Effort
 from dayweave.solver.result import Result
 from dayweave.solver.search import Search

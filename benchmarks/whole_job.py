@@ -12,7 +12,9 @@ from ruamel.yaml import YAML
 import dayweave
 from common import DATA, own_store, show, timed
 
-PLAN_IMPORTS = "import dayweave.cli.main, dayweave.api.connection, dayweave.api.batch, dayweave_loaders.policies"
+PLAN_IMPORTS = (
+    "import dayweave.cli.main, dayweave.api.connection, dayweave.planning.batch, dayweave.choice_set.policies"
+)
 IN_MILAN = {
     "home": {"lat": 45.4855, "lon": 9.2040},
     "vehicles": ["car", "bike"],

@@ -6,9 +6,9 @@ from itertools import count
 from xml.sax.saxutils import quoteattr
 
 import dayweave
+from dayweave.choice_set.personalise import personalise
 from dayweave.model.settings import Settings
 from dayweave_loaders.city.loading import read_city
-from dayweave_loaders.personalise import personalise
 
 TUESDAY = date(2030, 6, 11)
 

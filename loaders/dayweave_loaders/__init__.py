@@ -1,1 +1,1 @@
-"""Reads real cities and cuts personal networks from them. Not public API."""
+"""Reads maps, feeds and populations, and writes cities as graphs. Not public API."""

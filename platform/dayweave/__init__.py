@@ -8,11 +8,11 @@ from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 if TYPE_CHECKING:
     from dayweave.api.connection import Connection, connect
     from dayweave.api.files import solve
-    from dayweave.api.fitting import fit
     from dayweave.model.network import Network
-    from dayweave.model.plan import Plan, Step
     from dayweave.model.traveller import Traveller
-    from dayweave.report.results import Plans, Summary, Table
+    from dayweave.results.containers import Plans, Summary, Table
+    from dayweave.results.plan import Plan, Step
+    from dayweave.uncertainty.learning import fit
 
 __all__ = [
     "Connection",
@@ -36,13 +36,13 @@ __all__ = [
 _MODULES = {
     "Connection": "api.connection",
     "connect": "api.connection",
-    "fit": "api.fitting",
+    "fit": "uncertainty.learning",
     "solve": "api.files",
     "Network": "model.network",
-    "Plan": "model.plan",
-    "Step": "model.plan",
+    "Plan": "results.plan",
+    "Step": "results.plan",
     "Traveller": "model.traveller",
-    **dict.fromkeys(("Plans", "Summary", "Table"), "report.results"),
+    **dict.fromkeys(("Plans", "Summary", "Table"), "results.containers"),
 }
 
 

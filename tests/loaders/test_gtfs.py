@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 
 import dayweave
-from dayweave_loaders.city import service_date
-from dayweave_loaders.transit.service import service_on
+from dayweave.city.calendar import service_date
+from dayweave.routing.transit.service import service_on
 from sketch import TUESDAY, city, feed
 
 STOPS = {"a": 0, "b": 3000, "c": 9000}

@@ -7,9 +7,9 @@ import pytest
 
 import dayweave
 import sketch
+from dayweave.choice_set.atlas import Atlas
 from dayweave.model.settings import Settings
 from dayweave_loaders.osm.tags import parse_speed
-from dayweave_loaders.personalise.atlas import Atlas
 from sketch import Map, at, city
 
 

@@ -5,7 +5,7 @@ import pytest
 import dayweave
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
-from dayweave_loaders.trips import trip
+from dayweave.planning.journey import trip
 from sketch import TUESDAY, at, city, feed, personal
 
 STOPS = {"a": 0, "b": 20_000, "c": 40_000, "d": 60_000}

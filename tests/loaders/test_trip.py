@@ -5,12 +5,12 @@ from datetime import date
 import pytest
 
 import sketch
+from dayweave.city.calendar import service_date
 from dayweave.model.clock import parse_time
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
-from dayweave_loaders.city import service_date
-from dayweave_loaders.transit.service import service_on
-from dayweave_loaders.trips import trip
+from dayweave.planning.journey import trip
+from dayweave.routing.transit.service import service_on
 
 
 @pytest.fixture(scope="module")

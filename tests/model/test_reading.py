@@ -4,10 +4,10 @@ import pytest
 
 import dayweave
 import known
+from dayweave.formats.documents import parse, to_yaml
+from dayweave.formats.reading import read
+from dayweave.formats.support_csv import read_support
 from dayweave.model.clock import parse_minutes, parse_time
-from dayweave.model.documents import parse, to_yaml
-from dayweave.model.reading import read
-from dayweave.model.support import read_support
 
 HEADER = "point,probability,component,zone,minutes\n"
 

@@ -6,8 +6,8 @@ import pytest
 
 import dayweave
 import known
-from dayweave.model.reading import read
-from dayweave.model.schemas import KINDS, json_schema
+from dayweave.formats.reading import read
+from dayweave.formats.schemas import KINDS, json_schema
 from dayweave.model.settings import Settings
 
 ROOT = Path(__file__).parents[2]

@@ -5,7 +5,7 @@ import pytest
 
 import brute
 import dayweave
-from dayweave.api.files import read_problem
+from dayweave.planning.problem_files import read_problem
 from dayweave.solver.effort import Effort
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork

@@ -9,8 +9,8 @@ import pytest
 
 import dayweave_cypher
 import known
-from dayweave.api import queries
 from dayweave.model.clock import clock
+from dayweave.store import queries
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import pytest
 import dayweave
 import known
 import records
-from dayweave.model.support import read_support
+from dayweave.formats.support_csv import read_support
 
 
 def test_fit_recovers_the_parameters_of_synthetic_records(tmp_path):

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from dayweave.city.city import City
+from dayweave.city.streets import MODES, NO, PUSH, Places, Streets
+from dayweave.city.timetable import NOT_SERVED, Timetable
 from dayweave.model.settings import Speeds
 from dayweave.progress import advance
+from dayweave.routing.streets.footpaths import ON_MAP_METRES
+from dayweave.routing.streets.router import walker_for
+from dayweave.routing.streets.snapping import Snaps
 from dayweave.store.cities import Draft
-from dayweave_loaders.city.city import City
-from dayweave_loaders.city.footpaths import ON_MAP_METRES
-from dayweave_loaders.city.router import walker_for
-from dayweave_loaders.city.snapping import Snaps
-from dayweave_loaders.city.streets import MODES, NO, PUSH, Places, Streets
-from dayweave_loaders.city.timetable import NOT_SERVED, Timetable
 
 Rows = Iterator[dict[str, Any]]
 

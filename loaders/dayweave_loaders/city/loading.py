@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from dayweave.city.calendar import describe_dates, typical_day
+from dayweave.city.city import City, pack
+from dayweave.city.geometry import Box
 from dayweave.errors import InputError
 from dayweave.progress import log
+from dayweave.routing.streets.footpaths import find_footpaths
 from dayweave.store.cities import drafting
 from dayweave.store.database import Database
-from dayweave_loaders.city.calendar import describe_dates, typical_day
-from dayweave_loaders.city.city import City, pack
-from dayweave_loaders.city.footpaths import find_footpaths
-from dayweave_loaders.city.geometry import Box
 from dayweave_loaders.city.graph import stop_snaps, write_city
 from dayweave_loaders.gtfs import read_gtfs
 from dayweave_loaders.osm import read_osm

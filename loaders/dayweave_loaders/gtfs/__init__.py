@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from dayweave.city.geometry import Box
+from dayweave.city.timetable import Timetable
 from dayweave.progress import advance
-from dayweave_loaders.city.geometry import Box
-from dayweave_loaders.city.timetable import Timetable
 from dayweave_loaders.gtfs.builder import Builder
 from dayweave_loaders.gtfs.files import Feed
 

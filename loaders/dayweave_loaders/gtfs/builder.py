@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dayweave.city.geometry import Array, Box, Position, offsets
+from dayweave.city.timetable import Fare, Route, Stop, Timetable, Transfer
 from dayweave.errors import InputError
-from dayweave_loaders.city.geometry import Array, Box, Position, offsets
-from dayweave_loaders.city.timetable import Fare, Route, Stop, Timetable, Transfer
 from dayweave_loaders.gtfs import values
 from dayweave_loaders.gtfs.files import Feed, Row
 from dayweave_loaders.gtfs.stop_times import read_stop_times

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from dayweave_loaders.city.geometry import Array, metres_between
+from dayweave.city.geometry import Array, metres_between
 from dayweave_loaders.gtfs.files import Feed
 from dayweave_loaders.gtfs.values import TIME
 

@@ -15,9 +15,9 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from pyproj import Transformer
 
+from dayweave.city.geometry import metres_between
 from dayweave.errors import InputError
 from dayweave.model.clock import LAST_MINUTE, clock
-from dayweave_loaders.city.geometry import metres_between
 from dayweave_loaders.matsim import DEGREES, projection
 from dayweave_loaders.population import Person
 

@@ -9,7 +9,7 @@ from pyproj import Transformer
 
 from dayweave.model.clock import clock
 from dayweave.model.network import STREET_MODES
-from dayweave.model.plan import Plan, Step, mode_rank
+from dayweave.results.plan import Plan, Step, mode_rank
 from dayweave_loaders.matsim import DEGREES, projection
 
 _HEAD = """<?xml version="1.0" encoding="utf-8"?>

@@ -3,9 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
+from dayweave.city.geometry import Box
+from dayweave.city.streets import Places, Streets
 from dayweave.errors import InputError
-from dayweave_loaders.city.geometry import Box
-from dayweave_loaders.city.streets import Places, Streets
 from dayweave_loaders.osm.build import build_places, build_streets
 from dayweave_loaders.osm.extract import read_extract
 

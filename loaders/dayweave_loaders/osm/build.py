@@ -6,8 +6,8 @@ from itertools import groupby, pairwise, product
 import numpy as np
 from opening_hours import validate
 
-from dayweave_loaders.city.geometry import metres_between, offsets
-from dayweave_loaders.city.streets import Places, Streets
+from dayweave.city.geometry import metres_between, offsets
+from dayweave.city.streets import Places, Streets
 from dayweave_loaders.osm import tags as meaning
 from dayweave_loaders.osm.extract import Element, Extract, Restriction
 

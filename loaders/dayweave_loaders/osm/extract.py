@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import osmium
 from osmium.osm import NODE, RELATION, WAY
 
+from dayweave.city.geometry import Box, Position
 from dayweave.errors import InputError
 from dayweave.progress import advance
-from dayweave_loaders.city.geometry import Box, Position
 from dayweave_loaders.osm import tags as meaning
 from dayweave_loaders.osm.tags import Tags
 

@@ -2,7 +2,7 @@
 
 import re
 
-from dayweave_loaders.city.streets import BIKE, CAR, LOCAL, NO, PUSH, WALK, YES
+from dayweave.city.streets import BIKE, CAR, LOCAL, NO, PUSH, WALK, YES
 
 Tags = dict[str, str]
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from dayweave.choice_set.atlas import Atlas
+from dayweave.choice_set.lookup import with_tags
+from dayweave.city.city import City
+from dayweave.city.geometry import Array, metres_between
 from dayweave.model.clock import clock
 from dayweave.model.network import Network
 from dayweave.model.settings import Settings
-from dayweave_loaders.city.city import City
-from dayweave_loaders.city.geometry import Array, metres_between
-from dayweave_loaders.personalise.atlas import Atlas
-from dayweave_loaders.personalise.lookup import with_tags
 
 _ERRANDS = {
     "groceries": ({"shop": "supermarket"}, 25),

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from dayweave.errors import InputError
+from dayweave.formats.csv_tables import Row, read_rows
 from dayweave.model.fields import did_you_mean
-from dayweave.model.tables import Row, read_rows
 from dayweave.progress import log
 from dayweave_loaders.population import Person
 

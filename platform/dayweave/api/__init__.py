@@ -1,1 +1,1 @@
-"""What `dayweave.__all__` exports."""
+"""The facade: the public functions and methods, which hand all work to the layers below."""

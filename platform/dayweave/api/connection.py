@@ -8,19 +8,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from dayweave.api import queries
 from dayweave.errors import DayweaveError, InputError
-from dayweave.model.plan import Plan
+from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
-from dayweave.model.text import File
 from dayweave.progress import log
-from dayweave.report.results import Plans, Summary, Table
-from dayweave.store import cities, plans, scenarios, travellers
+from dayweave.results.containers import Plans, Summary, Table
+from dayweave.results.plan import Plan
+from dayweave.store import cities, plans, queries, scenarios, travellers
 from dayweave.store.database import Database
 from dayweave.store.names import check_name
 
 if TYPE_CHECKING:
-    from dayweave.model.reading import Source
+    from dayweave.formats.reading import Source
 
 Date = str | datetime.date | None
 Where = str | tuple[float, float]
@@ -67,7 +66,7 @@ class Connection:
         if (network is None) == (osm is None and not feeds) or (network is not None and bbox is not None):
             raise InputError("A city needs --osm, --gtfs or both; or else --network alone")
         if network is not None:
-            from dayweave.api.setup import load_network
+            from dayweave.scenarios.setup import load_network
 
             load_network(self._db, name, network)
         else:
@@ -100,7 +99,7 @@ class Connection:
         walk_speed: float | None = None,
     ) -> Summary:
         """One journey on an undisturbed day, by walk, bike, car or transit. An end is (lat, lon) or a name."""
-        from dayweave.api.trips import trip
+        from dayweave.planning.trips import trip
 
         found = trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
         return Summary(found, steps=Table(found["steps"]))
@@ -115,7 +114,7 @@ class Connection:
         support_points: File | None = None,
     ) -> Summary:
         """Create a scenario: a city on a date, with settings and perhaps support points of your own."""
-        from dayweave.api import setup
+        from dayweave.scenarios import setup
 
         points = None if support_points is None else Path(support_points)
         setup.create_scenario(self._db, name, city, date, settings, points)
@@ -125,7 +124,7 @@ class Connection:
         self, source: str, name: str, *changes: Source, city: str | None = None, date: Date = None
     ) -> Summary:
         """Copy a scenario with its travellers but no plans. `changes` are files or dicts of settings."""
-        from dayweave.api import setup
+        from dayweave.scenarios import setup
 
         setup.copy_scenario(self._db, source, name, city, date, list(changes))
         return self.scenario(name)
@@ -140,8 +139,8 @@ class Connection:
 
     def compare(self, before: str, after: str) -> Summary:
         """How two scenarios' current plans differ: `means`, `mode_shares`, and the `changes` of each traveller."""
-        from dayweave.api.reports import planned
         from dayweave.report.comparison import compare
+        from dayweave.scenarios.reports import planned
 
         return compare((before, after), planned(self._db, before), planned(self._db, after))
 
@@ -151,13 +150,13 @@ class Connection:
 
     def export_scenario(self, name: str, file: File) -> None:
         """Write a scenario with its city, travellers and all their plans to one zip file."""
-        from dayweave.api.archives import export_scenario
+        from dayweave.scenarios.archives import export_scenario
 
         export_scenario(self._db, name, Path(file))
 
     def import_scenario(self, file: File, *, name: str | None = None, city: str | None = None) -> Summary:
         """Store what `export_scenario` wrote, under other names if these are given. Nothing is replaced."""
-        from dayweave.api.archives import import_scenario
+        from dayweave.scenarios.archives import import_scenario
 
         return self.scenario(import_scenario(self._db, Path(file), name, city))
 
@@ -167,7 +166,7 @@ class Connection:
         A bad file, dict or model is an error, and nothing is added. A folder, a CSV or a MATSim file (whose projection
         is `crs`) is a population: its bad members are recorded with the reason, and the rest are added.
         """
-        from dayweave.api import populations
+        from dayweave.scenarios import populations
 
         return populations.add(self._db, scenario, sources, crs)
 
@@ -175,7 +174,7 @@ class Connection:
         self, scenario: str, count: int, *, seed: int = 0, activities: tuple[int, int] = (2, 4)
     ) -> list[str]:
         """Add invented travellers, with from so many to so many activities, and give their ids."""
-        from dayweave.api import populations
+        from dayweave.scenarios import populations
 
         return populations.generate(self._db, scenario, count, seed, activities)
 
@@ -189,8 +188,8 @@ class Connection:
 
     def export_traveller(self, scenario: str, traveller: str, folder: File) -> list[Path]:
         """Write a traveller's personal network, their file and their support points, for `solve` to read."""
-        from dayweave.api.files import write_problem
-        from dayweave.api.planning import Planner
+        from dayweave.planning.planner import Planner
+        from dayweave.planning.problem_files import write_problem
 
         record = travellers.find(self._db, scenario, traveller)
         return write_problem(Planner(self._db, scenario).problem(record), Path(folder))
@@ -215,7 +214,7 @@ class Connection:
         Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork is stored. The work
         goes to so many local `workers`, or to a Dask `scheduler`. The other options are those of `solve`.
         """
-        from dayweave.api.batch import Batch, plan_each
+        from dayweave.planning.batch import Batch, plan_each
 
         request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
         return plan_each(self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler))
@@ -240,7 +239,7 @@ class Connection:
 
     def simulate(self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0) -> Summary:
         """How a traveller's current plan does on fresh days. The defaults give the plan's own `simulated`."""
-        from dayweave.api.planning import Planner
+        from dayweave.planning.planner import Planner
 
         return Summary(Planner(self._db, scenario).simulate(traveller, days, seed))
 
@@ -261,8 +260,8 @@ class Connection:
 
         `seen` gives today's delays in minutes, by mode, route, line, activity or component; `@HH:MM` may follow a name.
         """
-        from dayweave.api.planning import Planner
-        from dayweave.model.resumption import Told
+        from dayweave.planning.planner import Planner
+        from dayweave.planning.told import Told
 
         activities = [done] if isinstance(done, str) else done
         told = Told(time, place, activities, vehicle, vehicle_at, list((seen or {}).items()))
@@ -270,13 +269,13 @@ class Connection:
 
     def export_plans(self, scenario: str, file: File, *, crs: str | None = None) -> None:
         """Write the current plans as .csv, .parquet, .geojson, or MATSim's .xml or .xml.gz in the projection `crs`."""
-        from dayweave.api.exports import export_plans
+        from dayweave.scenarios.exports import export_plans
 
         export_plans(plans.each_current(self._db, scenario, travellers.ids(self._db, scenario)), Path(file), crs)
 
     def report(self, scenario: str, traveller: str | None = None, *, output: File, against: str | None = None) -> Path:
         """Write one HTML page that works offline: on a traveller, or on a scenario, perhaps `against` another."""
-        from dayweave.api.reports import write_report
+        from dayweave.scenarios.reports import write_report
 
         return write_report(self._db, scenario, traveller, against, Path(output))
 

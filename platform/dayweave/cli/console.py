@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from dayweave.errors import DayweaveError, Infeasible, InputError
-from dayweave.report.text import cell
+from dayweave.results.text import cell
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SECONDS_BETWEEN_LINES = 3.0
@@ -46,7 +46,7 @@ def json_list(items: Iterable[Any]) -> None:
 
 def csv_rows(rows: Sequence[dict[str, Any]]) -> None:
     """Print rows as CSV, with lists and maps as JSON, and with no cell that a spreadsheet would run."""
-    from dayweave.model.tables import guarded
+    from dayweave.formats.csv_tables import guarded
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     for row in [list(rows[0]), *(each.values() for each in rows)] if rows else ():

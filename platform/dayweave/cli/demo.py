@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import dayweave
-from dayweave.api import queries
 from dayweave.cli import console
 from dayweave.cli.options import Json
-from dayweave.report.text import day_text
+from dayweave.results.text import day_text
+from dayweave.store import queries
 
 _TOWN = Path(__file__).parents[1] / "examples" / "town"
 _CITY, _SCENARIO, _DATE = "demo-town", "demo", "2030-06-11"

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from dayweave.api.workers import collect_rarely
 from dayweave.cli import (
     city,
     console,
@@ -25,6 +24,7 @@ from dayweave.cli import (
 )
 from dayweave.cli.options import group
 from dayweave.errors import DayweaveError
+from dayweave.planning.workers import collect_rarely
 from dayweave.progress import log
 
 app = group("Plans a person's whole day when travel times are uncertain. Start with `dayweave demo`.")

@@ -19,9 +19,9 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Write a commented starter file. Its JSON Schema goes beside it, for your editor."""
+    from dayweave.formats.schemas import KINDS, json_schema
+    from dayweave.formats.text import writing
     from dayweave.model.fields import did_you_mean
-    from dayweave.model.schemas import KINDS, json_schema
-    from dayweave.model.text import writing
 
     if kind not in KINDS:
         raise dayweave.InputError(f"There is no kind of file '{kind}'; {did_you_mean(kind, KINDS)}")

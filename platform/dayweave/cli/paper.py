@@ -18,8 +18,8 @@ def paper(
     as_json: Json = False,
 ) -> None:
     """Run the paper's four tests on a reconstruction of its example."""
-    from dayweave.api import paper as example
-    from dayweave.model.reading import read
+    from dayweave import paper as example
+    from dayweave.formats.reading import read
     from dayweave.report.spacetime import draw
 
     try:

@@ -23,7 +23,7 @@ from dayweave.cli.options import (
     Traveller,
 )
 from dayweave.model.request import Request
-from dayweave.report.text import day_text
+from dayweave.results.text import day_text
 
 _MOST_DAYS_PRINTED = 20
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import dayweave
-from dayweave.api import queries
 from dayweave.cli import console
 from dayweave.cli.options import Json, pair
+from dayweave.store import queries
 
 
 def query(

@@ -57,7 +57,7 @@ def copy(
 
 
 def _setting(text: str) -> Any:
-    from dayweave.model.documents import parse
+    from dayweave.formats.documents import parse
 
     key, value = pair("--set", text)
     setting = parse(value, Path(f"--set {key}"))

@@ -7,7 +7,7 @@ import typer
 import dayweave
 from dayweave.cli import console
 from dayweave.cli.options import Json
-from dayweave.report.text import trip_text
+from dayweave.results.text import trip_text
 
 
 def trip(

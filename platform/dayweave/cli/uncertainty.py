@@ -9,7 +9,7 @@ import dayweave
 from dayweave.cli import console
 from dayweave.cli.options import Json, Scenario, TimeLimit, Traveller, pair, split
 from dayweave.model.request import DAYS, Request
-from dayweave.report.text import day_text, simulation_lines
+from dayweave.results.text import day_text, simulation_lines
 
 
 def simulate(
@@ -77,7 +77,7 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Learn delays from observed travel times. It writes them, with their correlations, as a scenario's settings."""
-    from dayweave.model.documents import to_yaml
+    from dayweave.formats.documents import to_yaml
 
     found = dayweave.fit(
         records,

@@ -1,1 +1,1 @@
-"""What a problem and a plan are, and how their files are read."""
+"""What a problem is: networks, travellers, settings and support points."""

@@ -1,1 +1,1 @@
-"""Results as people read them."""
+"""Pages, charts and comparisons of plans."""

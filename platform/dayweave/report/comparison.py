@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from dayweave.model.clock import clock
-from dayweave.model.plan import Plan, mode_rank
-from dayweave.report.results import Summary, Table
-from dayweave.report.rows import plan_row
+from dayweave.results.containers import Summary, Table
+from dayweave.results.plan import Plan, mode_rank
+from dayweave.results.rows import plan_row
 
 SAME_VALUE = 1e-6
 

@@ -6,9 +6,9 @@ from itertools import accumulate, pairwise
 from textwrap import wrap
 from typing import Any, TypeVar
 
-from dayweave.model.plan import Plan, Step
-from dayweave.model.resumption import Resumption
 from dayweave.report.style import INK, MUTED, RULE, Figure, figure, label, line, stroke
+from dayweave.results.plan import Plan, Step
+from dayweave.results.resumption import Resumption
 
 K = TypeVar("K", bound=Hashable)
 Cell = tuple[frozenset[str], str | None, str | None]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from dayweave.model import polyline
 from dayweave.model.clock import clock
-from dayweave.model.plan import Plan, Step, mode_rank
 from dayweave.report.style import INK, MUTED, Figure, figure, label, line, stroke
+from dayweave.results.plan import Plan, Step, mode_rank
 
 Positions = NDArray[np.float64]
 Backdrop = Mapping[str, Sequence[Positions]]

@@ -10,13 +10,14 @@ from plotly.offline import get_plotlyjs
 
 from dayweave.errors import InputError
 from dayweave.model.clock import clock
-from dayweave.model.plan import Plan
-from dayweave.report import charts, text
+from dayweave.report import charts
 from dayweave.report.comparison import Digest, compare, headline
 from dayweave.report.grid import Cell, supernetwork_grid
 from dayweave.report.maps import Backdrop, day_map
 from dayweave.report.style import Figure
 from dayweave.report.timeline import timeline
+from dayweave.results import text
+from dayweave.results.plan import Plan
 
 _ROWS = 10
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from dayweave.model.clock import clock
-from dayweave.model.plan import Plan
+from dayweave.results.plan import Plan
 
 # Okabe and Ito's colours, which stay apart for colour-blind eyes; the dashes tell them apart in print.
 _STYLES: dict[str, tuple[str, Any]] = {

@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import Any
 
 from dayweave.model.clock import clock, parse_time
-from dayweave.model.plan import Plan, Step, Times, mode_rank
 from dayweave.report.style import INK, ORANGE, Figure, clock_axis, figure, label, line, stroke
+from dayweave.results.plan import Plan, Step, Times, mode_rank
 
 _MARGIN = 25
 _LAYERS: dict[str, dict[str, Any]] = {

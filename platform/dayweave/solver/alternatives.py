@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.model.plan import mode_rank
+from dayweave.results.plan import mode_rank
 from dayweave.solver.pieces import Array
 from dayweave.solver.result import Result
 from dayweave.solver.search import Links, Search

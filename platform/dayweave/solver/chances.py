@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.solver import sweeps
 from dayweave.solver.pieces import NEVER, Array, piece_at
 from dayweave.solver.stage import Stage

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from dayweave.jit import working_seconds
+from dayweave.kernels.jit import working_seconds
 from dayweave.model.request import Request
 
 _BYTES_A_THREAD = 2_000_000

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
-from dayweave.solver import lanes, sweeps
+from dayweave.kernels import min_plus as lanes
+from dayweave.kernels.jit import inlined, kernel
+from dayweave.solver import sweeps
 from dayweave.solver.chances import last_chances
 from dayweave.solver.effort import Effort
 from dayweave.solver.pieces import NEVER, Array, piece_at

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
-from dayweave.solver import heap
+from dayweave.kernels import heap
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.solver.foresight import Foresight, overdue
 from dayweave.solver.pieces import NEVER, Array, piece_at
 from dayweave.solver.risk import EXPECTED, Risk, measure

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.solver.foresight import Foresight
 from dayweave.solver.pieces import Array, piece_at
 from dayweave.solver.stage import Stage

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dayweave.jit import kernel
+from dayweave.kernels.jit import kernel
 from dayweave.solver.pieces import NEVER, Array
 from dayweave.solver.tables import Tables
 from dayweave.supernetwork.product import FINISH, Supernetwork

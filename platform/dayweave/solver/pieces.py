@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dayweave.jit import inlined, kernel
+from dayweave.kernels.jit import inlined, kernel
 
 NEVER = 16_000
 PIECE = np.dtype(

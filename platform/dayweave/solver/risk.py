@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import inlined
+from dayweave.kernels.jit import inlined
 from dayweave.model.objective import ROUNDING, Objective
 from dayweave.solver.pieces import Array
 

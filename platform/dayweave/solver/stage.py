@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import kernel
+from dayweave.kernels.jit import kernel
 from dayweave.solver import sweeps
 from dayweave.solver.pieces import NEVER, Array
 from dayweave.solver.risk import Risk, measure

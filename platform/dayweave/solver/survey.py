@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
-from dayweave.solver import heap
+from dayweave.kernels import heap
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.solver.effort import Effort
 from dayweave.solver.orders import feasible_orders
 from dayweave.solver.pieces import Array

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.jit import inlined, kernel
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.solver.pieces import NEVER, Array
 from dayweave.supernetwork.graph import Graph
 

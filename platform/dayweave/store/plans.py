@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dayweave.errors import DayweaveError, InputError
 from dayweave.model.clock import parse_time
-from dayweave.model.plan import Plan, Step, Times
+from dayweave.results.plan import Plan, Step, Times
 from dayweave.store import travellers
 from dayweave.store.database import Database, Run, batches
 from dayweave.store.names import city_key, traveller_key, unknown

@@ -9,8 +9,8 @@ from dayweave.model import polyline
 from dayweave.model.clock import clock
 from dayweave.model.network import Line
 from dayweave.model.objective import quantile
-from dayweave.model.plan import Plan, Step, Times
 from dayweave.model.support import SupportPoints
+from dayweave.results.plan import Plan, Step, Times
 from dayweave.supernetwork.graph import Hop, Path
 from dayweave.supernetwork.product import FINISH, STAY, Floats, State, Supernetwork
 from dayweave.supernetwork.steps import Outcome, Steps, Whole

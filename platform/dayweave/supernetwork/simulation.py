@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from dayweave.model.clock import clock
-from dayweave.model.plan import Plan
 from dayweave.model.problem import activity_component, route_component, segment_component
 from dayweave.model.support import SupportPoints
+from dayweave.results.plan import Plan
 from dayweave.supernetwork.graph import Hop, Path
 from dayweave.supernetwork.moves import Move
 from dayweave.supernetwork.product import FINISH, STAY, Floats, Supernetwork

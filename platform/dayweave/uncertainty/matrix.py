@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from dayweave.jit import kernel
+from dayweave.kernels.jit import kernel
 from dayweave.model.clock import parse_time
 from dayweave.model.fields import FieldError, did_you_mean
 from dayweave.model.uncertainty import Matrix

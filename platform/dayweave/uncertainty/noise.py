@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from dayweave.jit import inlined, kernel
+from dayweave.kernels.jit import inlined, kernel
 
 Keys = NDArray[np.uint64]
 Whole = NDArray[np.int64]

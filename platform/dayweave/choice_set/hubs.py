@@ -1,0 +1,105 @@
+"""Park-and-ride and bike-and-ride: where a vehicle can be left for transit."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from dayweave.choice_set.atlas import Atlas, Spot, positions
+from dayweave.choice_set.car_parks import car_parks_of
+from dayweave.choice_set.choosing import Journey
+from dayweave.choice_set.legs import Leg
+from dayweave.choice_set.parking import add_car_park
+from dayweave.choice_set.sites import Visit
+from dayweave.city.geometry import Array, in_space, metres_between
+from dayweave.model.network import Parking
+from dayweave.model.traveller import Traveller
+from dayweave.routing.transit.service import Service
+
+_STATION_METRES, _STOP_METRES = 300, 500  # from a car park
+_LEAST_DRIVE, _LEAST_RIDE, _LONGEST_CYCLE = 500, 1_000, 6_000  # metres, as the crow flies
+_APART_METRES = 600
+_MOST_ADDED = 3  # of a scenario's own, on top of the map's
+_WEIGHT = 0.2  # of a hub's legs against the same legs from home
+
+# Each hub, with the spot that it is meant for.
+Hubs = dict[Spot, Spot]
+
+
+def find_hubs(atlas: Atlas, service: Service, traveller: Traveller, home: Spot, visits: list[Visit]) -> Hubs:
+    """Add the hubs that lie best on the way to the longest activity away from home."""
+    away = [visit for visit in visits if visit.spot is not home]
+    if not away:
+        return {}
+    goal = max(away, key=lambda visit: (visit.share == 1, visit.minutes)).spot
+    ends, choices, timetable = positions([home, goal]), atlas.settings.choices, service.timetable
+    stations = timetable.stop_at[service.stations]
+    hubs = []
+    if "car" in traveller.vehicles and atlas.city.places:
+        parks = car_parks_of(atlas.city.places)
+        signed = np.array([park.park_and_ride for park in parks.all], bool)
+        public = np.array([not park.for_customers for park in parks.all], bool)
+        usable = public & (_nearest(parks.at, stations) <= _STATION_METRES)
+        usable[signed] = _nearest(parks.at[signed], timetable.stop_at[service.served]) <= _STOP_METRES
+        added = np.array([park.added for park in parks.all], bool)
+        numbers = _on_the_way(parks.at, ends, usable & ~added, np.where(signed, 0.7, 1.0), choices.park_and_ride)
+        for number in numbers + _on_the_way(parks.at, ends, added, 1.0, _MOST_ADDED):
+            park = parks.all[number]
+            stop = timetable.stops[service.served[metres_between(park.at, timetable.stop_at[service.served]).argmin()]]
+            terms = park.terms(atlas.settings.parking, parks.in_centre(park.at))
+            hubs.append(add_car_park(atlas, park, terms, f"Car park at {stop['name']}"))
+    if "bike" in traveller.vehicles:
+        cycle = metres_between(ends[0], stations)
+        usable = cycle <= min(_LONGEST_CYCLE, metres_between(*ends) / 2)
+        for number in _on_the_way(stations, ends, usable, 1.0, choices.bike_and_ride):
+            name = timetable.stops[service.stations[number]]["name"]
+            hubs.append(atlas.add(f"Bike stand at {name}", tuple(stations[number])))
+            hubs[-1].parking["bike"] = Parking()
+    return dict.fromkeys(hubs, goal)
+
+
+def hub_legs(hubs: Hubs, home: Spot, legs: list[Leg]) -> list[Leg]:
+    """The legs between home and each hub's goal, with the hub in place of home."""
+    found = []
+    for hub, goal in hubs.items():
+        for leg in legs:
+            if {leg.origin, leg.goal} == {home, goal}:
+                ends = (hub, goal) if leg.origin is home else (goal, hub)
+                found.append(
+                    replace(
+                        leg, origin=ends[0], goal=ends[1], leaving=_WEIGHT * leg.leaving, inbound=False, outbound=False
+                    )
+                )
+    return found
+
+
+def useful_hubs(atlas: Atlas, hubs: Hubs, journeys: list[Journey]) -> list[Journey]:
+    """Take out the hubs that lack a journey there or back, and their journeys."""
+    origins, goals = {journey.leg.origin for journey in journeys}, {journey.leg.goal for journey in journeys}
+    useless = hubs.keys() - (origins & goals)
+    for hub in useless:
+        del atlas.spots[hub.id]
+    return [journey for journey in journeys if useless.isdisjoint((journey.leg.origin, journey.leg.goal))]
+
+
+def _nearest(points: Array, others: Array) -> Array:
+    """The metres from each point to the nearest of the others."""
+    if not len(others):
+        return np.full(len(points), np.inf)
+    return np.asarray(cKDTree(in_space(others)).query(in_space(points))[0])
+
+
+def _on_the_way(points: Array, ends: Array, usable: Array, handicap: Array | float, count: int) -> list[int]:
+    """The points with the least detour between two ends, some way from both and from each other."""
+    first, second = metres_between(ends[:, None], points)
+    usable = usable & (first >= _LEAST_DRIVE) & (second >= _LEAST_RIDE)
+    usable &= first + second <= 1.5 * metres_between(*ends) + 2_000
+    chosen: list[int] = []
+    for number in np.argsort(handicap * (1.2 * first + second), kind="stable").tolist():
+        if (
+            len(chosen) < count
+            and usable[number]
+            and (metres_between(points[number], points[chosen]) > _APART_METRES).all()
+        ):
+            chosen.append(number)
+    return chosen

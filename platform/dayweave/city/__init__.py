@@ -1,0 +1,1 @@
+"""A real city in memory: its streets, places and timetable."""

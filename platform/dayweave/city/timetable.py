@@ -1,0 +1,98 @@
+"""What the feeds hold, for every date. Stops, routes, lines, trips and services refer to each other by number."""
+
+from dataclasses import dataclass
+from typing import TypedDict
+
+from dayweave.city.geometry import Array
+
+# GTFS's codes. Pickup and drop-off by arrangement (2 and 3) count as possible.
+NOT_SERVED = 1
+TIMED_TRANSFER, MINIMUM_TRANSFER, NO_TRANSFER, IN_SEAT, NOT_IN_SEAT = range(1, 6)
+
+
+class Stop(TypedDict):
+    """A stop or a station. `station` is -1 if it has none."""
+
+    feed: str
+    id: str
+    name: str
+    platform: str
+    zone: str
+    station: int
+
+
+class Route(TypedDict):
+    """A route as the public knows it. `fare` is its lowest price, if the feed gives one."""
+
+    feed: str
+    id: str
+    name: str
+    long_name: str
+    agency: str
+    timezone: str
+    type: int
+    mode: str
+    fare: float | None
+
+
+class Transfer(TypedDict):
+    """A row of transfers.txt. A stop or route that it leaves open is -1, and such a trip is empty."""
+
+    stops: list[int]
+    routes: list[int]
+    trips: list[str]
+    type: int
+    seconds: int
+
+
+class Fare(TypedDict):
+    """A row of fare_attributes.txt, with its rows of fare_rules.txt."""
+
+    feed: str
+    attributes: dict[str, str]
+    rules: list[dict[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """A line is the trips of one route that make the same calls. Days are `date.toordinal()`."""
+
+    stops: list[Stop]
+    stop_at: Array  # [stop, 2] position
+    routes: list[Route]
+    line_route: Array  # [line]
+    line_headsign: list[str]
+    line_calls: Array  # [line + 1] into `calls`
+    calls: Array  # [call, 3] stop, pickup type, drop-off type
+    line_trips: Array  # [line + 1] into the trips
+    line_times: Array  # [line + 1] into `times`
+    times: Array  # [trip and call, 2] arrival and departure, in seconds of the service day
+    trip_id: list[str]  # the runs of a trip in frequencies.txt share its id
+    trip_block: list[str]
+    trip_service: Array  # [trip]
+    trip_headway: Array  # [trip] seconds, where only a headway is promised; otherwise 0
+    service_id: list[str]
+    service_weeks: Array  # [service, 3] first day, last day, bit `1 << weekday` for each day it runs
+    service_exceptions: Array  # [exception, 3] service, day, whether it runs
+    transfers: list[Transfer]
+    fares: list[Fare]
+
+    def calls_of(self, line: int) -> Array:
+        """A line's part of `calls`."""
+        return self.calls[self.line_calls[line] : self.line_calls[line + 1]]
+
+    def trips_of(self, line: int) -> slice:
+        """A line's trips."""
+        return slice(self.line_trips[line], self.line_trips[line + 1])
+
+    def times_of(self, line: int) -> Array:
+        """A line's times, as [trip, call, 2]."""
+        return self.times[self.line_times[line] : self.line_times[line + 1]].reshape(-1, len(self.calls_of(line)), 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Footpaths:
+    """The short walks between stops, by the stop they start from."""
+
+    stops: Array  # [footpath, 2]
+    metres: Array  # [footpath]

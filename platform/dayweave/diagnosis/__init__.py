@@ -1,0 +1,1 @@
+"""Why a day is infeasible, and what would help."""

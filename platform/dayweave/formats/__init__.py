@@ -1,0 +1,1 @@
+"""How people's files are read and written."""

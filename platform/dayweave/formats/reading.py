@@ -1,0 +1,90 @@
+"""Turns files, dicts and models into checked models, with errors that name file, line, field and remedy."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from pydantic import ValidationError
+
+from dayweave.errors import InputError
+from dayweave.formats import documents
+from dayweave.formats.text import read_text
+from dayweave.model.fields import FieldError, Location, Record
+
+R = TypeVar("R", bound=Record)
+Source = str | os.PathLike[str] | Mapping[str, Any] | Record
+
+_MOST_FAULTS = 8
+_PLAIN_WORDS = {
+    "missing": "this is missing; add it",
+    "model_type": "this must be keys with values, such as {key: value}",
+    "dict_type": "this must be keys with values, such as {key: value}",
+    "list_type": "this must be a list, such as [a, b]",
+    "string_type": "this must be a name",
+}
+
+
+@dataclass(frozen=True)
+class Read(Generic[R]):
+    """A model, with where it came from."""
+
+    model: R
+    origin: str
+    text: str = ""
+
+    @contextmanager
+    def blame(self) -> Iterator[None]:
+        """Report a `FieldError` raised inside as a fault of this source."""
+        try:
+            yield
+        except FieldError as error:
+            raise InputError(_message(self.origin, self.text, error.location, str(error))) from None
+
+
+def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
+    """Check a file, a dict or a model of this kind. `origin` says where a dict came from."""
+    label = origin or kind.__name__.lower()
+    if isinstance(source, kind):
+        return Read(source, label)
+    if isinstance(source, Mapping):
+        return _checked(kind, dict(source), label, "")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{label}: give a path, a dict or a {kind.__name__}, not a {type(source).__name__}")
+    path = Path(source)
+    text = read_text(path, documents.MOST_MEGABYTES)
+    data = documents.parse(text, path)
+    if isinstance(data, dict):
+        data.pop("$schema", None)
+    elif data is not None:
+        raise InputError(f"{path}: is not a {label} file; it must hold keys with values, in YAML or JSON")
+    return _checked(kind, data or {}, str(path), text)
+
+
+def _checked(kind: type[R], data: dict[str, Any], origin: str, text: str) -> Read[R]:
+    try:
+        return Read(kind.model_validate(data, context={"file": bool(text)}), origin, text)
+    except ValidationError as error:
+        faults = [_message(origin, text, *_fault(detail)) for detail in error.errors()[:_MOST_FAULTS]]
+        if error.error_count() > _MOST_FAULTS:
+            faults.append(f"and {error.error_count() - _MOST_FAULTS} more")
+        raise InputError("\n".join(faults)) from None
+
+
+def _fault(detail: Mapping[str, Any]) -> tuple[Location, str]:
+    # Parts in angle brackets and "[key]" are pydantic's own steps through unions and dicts.
+    location = tuple(part for part in detail["loc"] if not str(part).startswith(("<", "[key]")))
+    if (cause := detail.get("ctx", {}).get("error")) is not None:
+        return location + getattr(cause, "location", ()), str(cause)
+    if detail["type"] in _PLAIN_WORDS:
+        return location, _PLAIN_WORDS[detail["type"]]
+    rule = detail["msg"].replace("Input should", "must").split(", unable")[0].replace(" after validation", "")
+    return location, f"{repr(detail['input'])[:60]} will not do: {rule[0].lower()}{rule[1:]}"
+
+
+def _message(origin: str, text: str, location: Location, problem: str) -> str:
+    line = documents.line_of(text, location) if text else None
+    field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    return ": ".join(filter(None, [f"{origin}, line {line}" if line else origin, field, problem]))

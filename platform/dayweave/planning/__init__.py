@@ -1,0 +1,1 @@
+"""From a traveller to a stored plan, for one or for many."""

@@ -1,0 +1,45 @@
+"""Problems as files: the network, the traveller and the support points."""
+
+from pathlib import Path
+
+from dayweave.formats.documents import to_yaml
+from dayweave.formats.reading import Source, read
+from dayweave.formats.support_csv import read_support, write_support
+from dayweave.formats.text import File, writing
+from dayweave.model.network import Network
+from dayweave.model.problem import Problem, check_fit, components, zones_in_force
+from dayweave.model.request import Request
+from dayweave.model.traveller import Traveller
+from dayweave.planning.days import modelled
+from dayweave.uncertainty.days import DayModel
+
+
+def read_problem(network: Source, traveller: Source, support_points: File | None = None) -> Problem:
+    """A checked problem, with support points that are read or else made."""
+    return read_with_model(network, traveller, support_points, Request())[0]
+
+
+def read_with_model(
+    network: Source, traveller: Source, points: File | None, request: Request
+) -> tuple[Problem, DayModel | None]:
+    city, person = read(Network, network).model, read(Traveller, traveller)
+    with person.blame():
+        check_fit(city, person.model)
+        if points is None:
+            model = DayModel(city, person.model)
+            return modelled(city, person.model, model, request), model
+    support = read_support(Path(points), zones_in_force(city, person.model), components(city, person.model))
+    return Problem(city, person.model, support), None
+
+
+def write_problem(problem: Problem, folder: Path) -> list[Path]:
+    """Write the three files that `solve` reads."""
+    network, traveller, support = (folder / name for name in ("network.yaml", "traveller.yaml", "support.csv"))
+    person = problem.traveller.to_dict()
+    person["activities"] = [{"id": activity["id"], **activity} for activity in person["activities"]]
+    for path, data in ((network, problem.network.to_dict()), (traveller, {"id": problem.traveller.id, **person})):
+        with writing(path) as file:
+            file.write_text(to_yaml(data), encoding="utf-8")
+    with writing(support) as file:
+        write_support(problem.support, file)
+    return [network, traveller, support]

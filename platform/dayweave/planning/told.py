@@ -1,0 +1,127 @@
+"""What a user says of a day that is under way, checked and filled in from their plan."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dayweave.errors import InputError
+from dayweave.model.clock import clock, parse_time
+from dayweave.model.fields import did_you_mean
+from dayweave.model.problem import (
+    Position,
+    Problem,
+    Seen,
+    activity_component,
+    components,
+    route_component,
+    segment_component,
+)
+from dayweave.model.support import MOST_DELAY
+from dayweave.results.plan import Plan
+from dayweave.results.resumption import Resumption
+
+
+class Told(NamedTuple):
+    """What the user says of their day. Whatever is None is taken from the plan."""
+
+    time: str | int
+    place: str | None = None
+    done: Sequence[str] | None = None
+    vehicle: str | None = None
+    vehicle_at: str | None = None
+    seen: Sequence[tuple[str, float]] = ()
+
+
+def resume(problem: Problem, plan: Plan, told: Told) -> Resumption:
+    """What was told, checked, with its gaps filled from the plan that was being followed."""
+    minute, home = _minute(told.time, "time"), str(problem.traveller.home)
+    states = [Resumption.of(plan)]
+    for step in plan.steps:
+        states.append(states[-1].after(step))
+    place = told.place and _place(problem, told.place, "place")
+    done = told.done and tuple(dict.fromkeys(told.done))
+    known = [activity.id for activity in problem.traveller.activities]
+    for activity in done or ():
+        if activity not in known:
+            raise InputError(
+                f"done: '{activity}' is not an activity of {plan.traveller}; {did_you_mean(activity, known)}"
+            )
+
+    def unlike(index: int) -> tuple[int, bool, float]:
+        state, following = states[index], plan.steps[index : index + 1]
+        # A stay can be broken off, but any other step that is under way is finished first.
+        until = following[0].end.median if following and following[0].kind == "stay" else state.minute
+        early = minute - until if told.place is None and told.done is None else 0
+        differs = 0 if done is None else len({*done} ^ {*state.done})
+        apart = max(state.minute - minute, minute - until, 0)
+        return differs, place not in (None, state.position.place), apart + (10_000 if early > 0 else 0)
+
+    state = states[min(range(len(states)), key=unlike)]
+    if told.place is None and told.done is None:
+        minute = max(minute, state.minute)
+    _, vehicle, parked = state.position
+    if told.vehicle is not None:
+        vehicle, parked = None if told.vehicle.lower() == "none" else told.vehicle.lower(), None
+    if told.vehicle_at is not None:
+        parked = _place(problem, told.vehicle_at, "vehicle at")
+        if vehicle is None and parked != home:
+            raise InputError("vehicle at: the plan has no vehicle out then; say which with --vehicle")
+    if vehicle is not None and vehicle not in problem.traveller.vehicles:
+        owned = did_you_mean(vehicle, [*problem.traveller.vehicles, "none"])
+        raise InputError(f"vehicle: {plan.traveller} has no '{vehicle}'; {owned}")
+    if parked == home:
+        vehicle = parked = None
+    if vehicle and parked and vehicle not in problem.network.places[parked].parking:
+        places = [key for key, each in problem.network.places.items() if vehicle in each.parking]
+        raise InputError(f"vehicle at: a {vehicle} cannot stand at {parked}; {did_you_mean('', [home, *places])}")
+    seen = [each for name, delay in told.seen for each in _seen(problem, plan, minute, name, delay)]
+    position = Position(place or state.position.place, vehicle, parked)
+    return Resumption(minute, position, state.done if done is None else tuple(done), (*state.seen, *seen))
+
+
+def _minute(time: str | int, field: str) -> int:
+    try:
+        return parse_time(time)
+    except ValueError as error:
+        raise InputError(f"{field}: {error}") from None
+
+
+def _place(problem: Problem, name: str, field: str) -> str:
+    places = problem.network.places
+    named = [key for key, place in places.items() if (place.name or "").casefold() == name.casefold()]
+    if name not in places and len(named) != 1:
+        remedy = did_you_mean(name, named or places)
+        raise InputError(f"{field}: '{name}' is not one place of {problem.traveller.id}'s network; {remedy}")
+    return name if name in places else named[0]
+
+
+def _seen(problem: Problem, plan: Plan, now: int, label: str, delay: float) -> list[Seen]:
+    """A delay on a component, or on the plan's last use of a mode, route, line or activity, shared among its parts."""
+    if not 0 <= delay <= MOST_DELAY:
+        raise InputError(f"seen: {delay:g} will not do for {label}; a delay is from 0 to {MOST_DELAY} minutes")
+    name, _, time = (
+        label.rpartition("@") if label[-1:].isdigit() and ":" in label.rpartition("@")[2] else (label, "", "")
+    )
+    name, time = (name, time) if name else (label, "")
+    every = components(problem.network, problem.traveller)
+    past = [step for step in plan.steps if step.start.median <= now] or plan.steps[:1]
+    names = {
+        word: step for step in past for word in (step.mode, step.route, step.activity, *(step.lines or ())) if word
+    }
+    step = names.get(name) or names.get(name.lower())
+    if step is None:
+        found = [each for each in (name, route_component(name)) if each in every]
+    elif step.lines:
+        line = next(
+            line for line in problem.network.lines if line.id == (name if name in step.lines else step.lines[0])
+        )
+        last = line.stops.index(str(step.destination), 1)
+        found = [segment_component(line.id, segment) for segment in range(1, last + 1)]
+    else:
+        found = [route_component(step.route) if step.route else activity_component(str(step.activity), step.place)]
+    if not found:
+        remedy = did_you_mean(name, [*names, *every])
+        raise InputError(f"seen: '{name}' is neither in the plan up to {clock(now)} nor a component; {remedy}")
+    minute = _minute(time, "seen") if time else (step.begins or step.start).median if step else now
+    sizes = [each.largest() if (each := every[component].delay) else 0.0 for component in found]
+    shares = [size / sum(sizes) if sum(sizes) else 1 / len(found) for size in sizes]
+    return [Seen(component, minute, round(delay * share, 2)) for component, share in zip(found, shares, strict=True)]

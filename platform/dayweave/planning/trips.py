@@ -1,0 +1,59 @@
+"""Checks the arguments of a single journey."""
+
+import datetime
+import re
+from typing import Any
+
+from dayweave.city.calendar import service_date
+from dayweave.errors import InputError
+from dayweave.formats.reading import read
+from dayweave.model.clock import parse_date, parse_time
+from dayweave.model.fields import FieldError, did_you_mean
+from dayweave.model.network import STREET_MODES
+from dayweave.model.settings import Settings
+from dayweave.model.traveller import Point
+from dayweave.planning import journey
+from dayweave.progress import log
+from dayweave.store.database import Database
+from dayweave.store.maps import open_city
+
+End = str | tuple[float, float]
+
+_MODES = (*STREET_MODES, "transit")
+_COORDINATES = re.compile(r"\s*([+-]?\d+(?:\.\d*)?)\s*[,; ]\s*([+-]?\d+(?:\.\d*)?)\s*")
+
+
+def trip(
+    db: Database,
+    name: str,
+    ends: tuple[End, End],
+    mode: str,
+    date: str | datetime.date | None,
+    depart: str,
+    walk_speed: float | None,
+) -> dict[str, Any]:
+    """The journey that arrives first."""
+    if (mode := mode.strip().lower()) not in _MODES:
+        raise InputError(f"mode: '{mode}' is unknown; {did_you_mean(mode, _MODES)}")
+    try:
+        minute = parse_time(depart)
+    except ValueError as error:
+        raise InputError(f"depart: {error}") from None
+    settings, city = read(Settings, {"speeds": {"walk": walk_speed}}).model, open_city(db, name)
+    day = parse_date(date, "date") if date else None
+    if mode == "transit" or day is None:
+        day = service_date(city, day)
+    if mode == "transit" and not date:
+        log.info("No date was given, so this is on %s.", day.strftime("%A %Y-%m-%d"))
+    try:
+        return journey.trip(city, (_where(ends[0]), _where(ends[1])), mode, day, minute, settings)
+    except FieldError as error:
+        raise InputError(f"{error.location[0]}: {error}") from None
+
+
+def _where(end: End) -> str | Point:
+    if isinstance(end, str):
+        if not (match := _COORDINATES.fullmatch(end)):
+            return end
+        end = float(match[1]), float(match[2])
+    return read(Point, {"lat": end[0], "lon": end[1]}).model

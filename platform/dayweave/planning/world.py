@@ -1,0 +1,102 @@
+"""From a scenario's traveller to their problem: the personal network and its support points."""
+
+import datetime
+import hashlib
+import json
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from dayweave.formats.reading import Read, read
+from dayweave.model.network import Network
+from dayweave.model.policies import changed_network
+from dayweave.model.problem import Problem, check_fit, components, zones_in_force
+from dayweave.model.request import Request
+from dayweave.model.settings import Settings
+from dayweave.model.support import SupportPoints
+from dayweave.model.traveller import Traveller
+from dayweave.planning.days import modelled
+from dayweave.progress import log
+from dayweave.store import cities, scenarios
+from dayweave.store.database import Database
+from dayweave.store.networks import city_network
+from dayweave.store.travellers import TravellerRecord
+from dayweave.uncertainty.days import DayModel
+
+if TYPE_CHECKING:
+    from dayweave.city.city import City
+
+
+def changed(db: Database, city: cities.CityRecord, settings: Read[Settings]) -> "City | Network":
+    """A stored city under a scenario's settings."""
+    with settings.blame():
+        if city.kind == "network":
+            return changed_network(city_network(db, city), settings.model)
+        from dayweave.choice_set.policies import changed_city
+        from dayweave.store.maps import open_city
+
+        return changed_city(open_city(db, city.name), settings.model)
+
+
+def fingerprint(*parts: object) -> str:
+    """A short text that differs if any of the parts do."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+class World:
+    """What a scenario's travellers share."""
+
+    # Raise this when a release numbers nodes or moves differently, or would make another problem from the same
+    # inputs. Stored supernetworks and plans are then made afresh when next asked for.
+    EDITION = 1
+
+    def __init__(self, db: Database, scenario: str) -> None:
+        self._db, self.scenario = db, scenarios.find(db, scenario)
+        self.city = cities.find(db, self.scenario.city)
+        self._settings = read(Settings, self.scenario.settings).model
+
+    @cached_property
+    def ground(self) -> "City | Network":
+        """The city as this scenario has it."""
+        return changed(self._db, self.city, Read(self._settings, f"the settings of {self.scenario.name}"))
+
+    @cached_property
+    def _supplied(self) -> SupportPoints | None:
+        return scenarios.supplied_points(self._db, self.scenario.name) if self.scenario.support_points else None
+
+    def inputs(self, record: TravellerRecord) -> str:
+        """The fingerprint of all that a traveller's problem is made from."""
+        return fingerprint(self.EDITION, self.city.version, self.scenario.version, record.definition)
+
+    def personalise(self, traveller: Read[Traveller]) -> tuple[Network, Traveller]:
+        """A traveller's own network, and the traveller with its ids for places."""
+        ground, date = self.ground, self.scenario.date
+        with traveller.blame():
+            if isinstance(ground, Network):
+                network, person = ground, traveller.model
+            else:
+                from dayweave.choice_set.personalise import personalise
+                from dayweave.city.calendar import service_date
+
+                day = service_date(ground, datetime.date.fromisoformat(date) if date else None)
+                network, person = personalise(ground, traveller.model, self._settings, day)
+            check_fit(network, person)
+        return network, person
+
+    def with_points(self, network: Network, traveller: Read[Traveller], request: Request) -> Problem:
+        """The problem of a personalised traveller, on points that are made or else the scenario's own."""
+        person, supplied = traveller.model, self._supplied
+        if supplied is None:
+            with traveller.blame():
+                settings = self._settings.uncertainty.overridden_by(person.uncertainty)
+                settings = settings if self.city.kind == "network" else settings.for_real_city()
+                person = person.model_copy(update={"uncertainty": settings})
+                return modelled(network, person, DayModel(network, person), request)
+        network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
+        support = supplied.fitted(components(network, person), zones_in_force(network, person))
+        if supplied.components and not support.components:
+            log.warning("%s: the scenario's support points name nothing in their network", person.id)
+        return Problem(network, person, support)
+
+    def model(self, problem: Problem) -> DayModel | None:
+        """The source of a problem's fresh days, unless its points were supplied."""
+        return None if self.scenario.support_points else DayModel(problem.network, problem.traveller)

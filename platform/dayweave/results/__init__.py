@@ -1,0 +1,1 @@
+"""What users get back: plans, tables and summaries, which can each show themselves."""

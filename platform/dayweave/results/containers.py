@@ -1,0 +1,69 @@
+"""Lists and dicts that also become data frames and show themselves in a notebook."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from dayweave.results.plan import Plan
+from dayweave.results.rows import plan_row
+from dayweave.results.text import cell, day_rows, summary_lines
+
+if TYPE_CHECKING:
+    from polars import DataFrame
+
+_ROWS_SHOWN = 60
+
+
+class Table(list[dict[str, Any]]):
+    """Rows, each a dict. `pandas.DataFrame` takes them as they are."""
+
+    def to_frame(self) -> "DataFrame":
+        """The rows as a polars data frame."""
+        import polars
+
+        return polars.DataFrame(list(self), infer_schema_length=None, strict=False)
+
+    def _repr_html_(self) -> str:
+        columns = list(dict.fromkeys(name for row in self for name in row))
+        more = f"<p>and {len(self) - _ROWS_SHOWN:,} more rows</p>" if len(self) > _ROWS_SHOWN else ""
+        return _table(columns, [[row.get(name) for name in columns] for row in self[:_ROWS_SHOWN]]) + more
+
+
+class Summary(dict[str, Any]):
+    """Named figures, some of which are tables. It is the JSON of the same command."""
+
+    def to_frame(self) -> "DataFrame":
+        """The figures as one row of a polars data frame."""
+        return Table([{name: value for name, value in self.items() if not isinstance(value, Table)}]).to_frame()
+
+    def _repr_html_(self) -> str:
+        return _table([], list(self.items()))
+
+
+class Plans(list[Plan]):
+    """Some travellers' plans."""
+
+    def to_frame(self) -> "DataFrame":
+        """A row of headline figures for each plan, as a polars data frame."""
+        return Table(map(plan_row, self)).to_frame()
+
+    def _repr_html_(self) -> str:
+        return Table(map(plan_row, self))._repr_html_()
+
+
+def plan_html(plan: Plan) -> str:
+    """A day as a table, with its figures below."""
+    return _table([plan.traveller, ""], day_rows(plan)) + f"<p>{'<br>'.join(map(escape, summary_lines(plan)))}</p>"
+
+
+def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    def html(value: Any) -> str:
+        if isinstance(value, Table) or (isinstance(value, Mapping) and value):
+            return (value if isinstance(value, Table) else Summary(value))._repr_html_()
+        return escape(cell(value))
+
+    head = "".join(f'<th style="text-align:left">{escape(name)}</th>' for name in columns)
+    body = "".join(
+        "<tr>" + "".join(f'<td style="text-align:left">{html(v)}</td>' for v in row) + "</tr>" for row in rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

@@ -1,0 +1,70 @@
+"""A day that is under way: where the traveller stands, what they have seen and what is left."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from dayweave.model.clock import clock, parse_time
+from dayweave.model.problem import (
+    Position,
+    Seen,
+)
+from dayweave.model.traveller import Traveller
+from dayweave.results.plan import Plan, Step
+
+
+@dataclass(frozen=True)
+class Resumption:
+    """Everything that is known at `minute`."""
+
+    minute: int
+    position: Position
+    done: tuple[str, ...] = ()
+    seen: tuple[Seen, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a plan's `resumed`."""
+        seen = [{"component": each.component, "time": clock(each.minute), "minutes": each.delay} for each in self.seen]
+        return {"time": clock(self.minute), **self.position._asdict(), "done": list(self.done), "seen": seen}
+
+    @staticmethod
+    def of(plan: Plan) -> "Resumption":
+        """The state in which a plan begins."""
+        if (data := plan.resumed) is None:
+            return Resumption(plan.steps[0].start.median, Position(str(plan.steps[0].place)))
+        seen = tuple(Seen(each["component"], parse_time(each["time"]), each["minutes"]) for each in data["seen"])
+        position = Position(data["place"], data["vehicle"], data["vehicle_at"])
+        return Resumption(parse_time(data["time"]), position, tuple(data["done"]), seen)
+
+    def after(self, step: Step) -> "Resumption":
+        """The state once a step has gone as on its median day."""
+        place, vehicle, parked = step.destination or str(step.place), self.position.vehicle, self.position.vehicle_at
+        if step.vehicle:
+            vehicle, parked = step.vehicle, place if step.kind == "park" else None
+        done = (*self.done, step.activity) if step.activity else self.done
+        return Resumption(step.end.median, Position(place, vehicle, parked), done, self.seen)
+
+    def remaining(self, traveller: Traveller) -> Traveller:
+        """The traveller with what is left to do, and with the rates that what is done has left them."""
+        finished = [activity for activity in traveller.activities if activity.id in self.done]
+        modes = dict(traveller.preferences.modes)
+        for mode, factor in (pair for activity in finished for pair in activity.afterwards.items()):
+            rate = modes.get(mode, traveller.preferences.time)
+            modes[mode] = (
+                {at: value * factor for at, value in rate.items()} if isinstance(rate, dict) else rate * factor
+            )
+        passed = {earlier for activity in finished for earlier in activity.after}
+        activities = [
+            activity.model_copy(
+                update={"after": [earlier for earlier in activity.after if earlier not in self.done]}
+                | ({"at": []} if activity.id in passed and activity.skip is not None else {})
+            )
+            for activity in traveller.activities
+            if activity.id not in self.done
+        ]
+        return traveller.model_copy(
+            update={
+                "day": (self.minute, max(self.minute, traveller.day[1])),
+                "activities": activities,
+                "preferences": traveller.preferences.model_copy(update={"modes": modes}),
+            }
+        )

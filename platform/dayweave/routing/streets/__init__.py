@@ -1,0 +1,1 @@
+"""Routes on foot, by bike and by car."""

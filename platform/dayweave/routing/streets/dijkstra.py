@@ -1,0 +1,58 @@
+"""Shortest paths over turns, which stop as soon as their goals are settled."""
+
+import numpy as np
+
+from dayweave.city.geometry import Array
+from dayweave.kernels import heap
+from dayweave.kernels.jit import kernel
+from dayweave.routing.streets.turns import Turns
+
+
+@kernel
+def search(
+    turns: Turns, weight: Array, u_turn: float, street: int, share: float, goals: Array, limit: float
+) -> tuple[Array, Array, Array]:
+    """Search from `share` of the way along a street, until the streets in `goals` are settled or `limit` is passed.
+
+    Gives, for each state, the least weight on entering it and the state before it (`-1 - arc` for the arc that the
+    path starts on); and for each arc its best state, or -1.
+    """
+    cost = np.full(len(turns.arc), np.inf)
+    before = np.empty(len(turns.arc), np.int32)
+    best = np.full(len(weight), -1, np.int32)
+    wanted = np.zeros(len(weight) // 2, np.bool_)
+    wanted[goals] = True
+    left, horizon = wanted.sum(), 0.0
+    # A negative entry stands for the arc that the path starts on.
+    keys, entries, size = np.empty(2 * len(turns.following) + 2), np.empty(2 * len(turns.following) + 2, np.int32), 2
+    keys[:2], entries[0], entries[1] = 0.0, -2 - 2 * street, -1 - 2 * street
+    while size:
+        reached, entry = keys[0], entries[0]
+        size = heap.pop(keys, entries, size)
+        if reached > limit or (left == 0 and reached > horizon):
+            break
+        state = entry if entry >= 0 else -1 - entry
+        arc = turns.arc[state]
+        if entry < 0:
+            if not turns.connected[arc]:
+                continue
+            leaving = weight[arc] * (share if arc & 1 else 1 - share)
+        elif reached > cost[state]:
+            continue
+        else:
+            leaving = reached + weight[arc]
+            if best[arc] < 0:
+                best[arc] = state
+            if wanted[arc >> 1]:
+                wanted[arc >> 1] = False
+                left, horizon = left - 1, max(horizon, leaving)
+        for turn in range(turns.start[state], turns.start[state + 1]):
+            following = np.int64(turns.following[turn])
+            back = turns.arc[following] == arc ^ 1
+            if back and u_turn == 0 and entry >= 0:  # on foot, turning round only leads back to where one has been
+                continue
+            arriving = leaving + (u_turn if back else 0.0)
+            if arriving < cost[following]:
+                cost[following], before[following] = arriving, entry
+                size = heap.push(keys, entries, size, arriving, following)
+    return cost, before, best

@@ -1,0 +1,74 @@
+"""The moves that one mode may make from street to street."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from dayweave.city.geometry import Array, offsets, ranges
+from dayweave.city.streets import NO, Streets
+
+_ISLAND_METRES = 100_000  # of arcs; a part of the map with less, and less than this share of the largest, is an island
+_ISLAND_SHARE = 0.25
+
+
+class Turns(NamedTuple):
+    """A state is an arc. Those numbered after the arcs are copies, for being part-way through a restricted turn."""
+
+    arc: Array  # [state]
+    start: Array  # [state + 1] into `following`
+    following: Array  # [turn] state
+    connected: Array  # [arc] whether it can be both reached and left
+
+
+def turns_for(streets: Streets, mode: int) -> Turns:
+    """Apply access, one-way streets, barriers and turn restrictions."""
+    tail, head = streets.ends.ravel(), streets.ends[:, ::-1].ravel()
+    open_arcs = np.flatnonzero(streets.way_access[streets.way, mode].ravel() != NO)
+    leaving = open_arcs[np.argsort(tail[open_arcs], kind="stable")]
+    first = offsets(np.bincount(tail[open_arcs], minlength=len(streets.junction_osm)))
+    counts = np.diff(first)[head[open_arcs]]
+    source, target = np.repeat(open_arcs, counts), leaving[ranges(first[head[open_arcs]], counts)]
+    passable = (streets.junction_closed[head[source]] >> mode & 1 == 0) | (target == source ^ 1)
+    arc, source, target = _restrict(streets, mode, source[passable], target[passable])
+
+    order = np.argsort(source, kind="stable")
+    start, following = offsets(np.bincount(source, minlength=len(arc))), target[order].astype(np.int32)
+    graph = csr_array((np.ones(len(following)), following, start.astype(np.int32)), shape=(len(arc), len(arc)))
+    _, component = connected_components(graph, connection="strong")
+    size = np.where(np.bincount(component) > 1, np.bincount(component, streets.metres[arc >> 1]), 0)[component]
+    connected = np.zeros(len(tail), bool)
+    connected[arc[size > min(_ISLAND_METRES, _ISLAND_SHARE * size.max())]] = True
+    return Turns(arc.astype(np.int32), start, following, connected)
+
+
+def _restrict(streets: Streets, mode: int, source: Array, target: Array) -> tuple[Array, Array, Array]:
+    """Each state's arc, and the turns that the restrictions leave. `source` is sorted."""
+    arcs = 2 * len(streets.way)
+    barred: set[tuple[int, ...]] = set()
+    only: dict[tuple[int, ...], set[int]] = {}
+    states: dict[tuple[int, ...], int] = {}  # by the arcs just travelled
+    copies: list[int] = []
+    for modes, is_only, path in streets.restrictions:
+        if modes >> mode & 1:
+            if is_only:
+                only.setdefault(tuple(path[:-1]), set()).add(path[-1])
+            else:
+                barred.add(tuple(path))
+            states[path[0],] = path[0]
+            for length in range(2, len(path)):
+                if tuple(path[:length]) not in states:
+                    states[tuple(path[:length])] = arcs + len(copies)
+                    copies.append(path[length - 1])
+    added = []
+    for past, state in states.items():
+        endings = [past[skip:] for skip in range(len(past))]
+        low, high = np.searchsorted(source, [past[-1], past[-1] + 1])
+        for arc in target[low:high].tolist():
+            if all((*ending, arc) not in barred and arc in only.get(ending, (arc,)) for ending in endings):
+                added.append((state, next((states[*end, arc] for end in endings if (*end, arc) in states), arc)))
+    kept = ~np.isin(source, list(states.values()))
+    new = np.array(added, np.int64).reshape(-1, 2)
+    every_arc = np.concatenate([np.arange(arcs), np.array(copies, np.int64)])
+    return every_arc, np.concatenate([source[kept], new[:, 0]]), np.concatenate([target[kept], new[:, 1]])

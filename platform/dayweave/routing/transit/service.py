@@ -1,0 +1,145 @@
+"""The transit that runs on one date, in whole minutes from its midnight."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dayweave.city.calendar import running
+from dayweave.city.city import City
+from dayweave.city.geometry import Array, offsets
+from dayweave.city.timetable import NOT_SERVED, Footpaths, Timetable
+from dayweave.routing.streets.footpaths import ON_MAP_METRES
+from dayweave.routing.streets.router import Router
+from dayweave.routing.streets.snapping import Snaps
+from dayweave.routing.transit.headways import respaced
+from dayweave.routing.transit.raptor import Runs
+from dayweave.routing.transit.through import Pattern, through_trips
+
+_DAY = 24 * 60
+
+
+class Sign(NamedTuple):
+    """What a line is to the public. `routes` are those that a ride on it pays for; `headway` is 0 if it keeps times."""
+
+    name: str
+    headsign: str
+    routes: tuple[int, ...]
+    headway: int
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """`runs` holds the `patterns` as arrays, a line for each."""
+
+    timetable: Timetable
+    footpaths: Footpaths
+    runs: Runs
+    patterns: list[Pattern]
+    modes: list[str]
+    served: Array  # the stops where something calls
+    stations: Array  # those where something other than a bus or a tram does
+
+    def sign(self, line: int) -> Sign:
+        """A through trip's name says where it changes."""
+        timetable, pattern = self.timetable, self.patterns[line]
+        route = int(timetable.line_route[pattern.line])
+        name, headway = timetable.routes[route]["name"], int(np.median(timetable.trip_headway[pattern.trips])) // 60
+        if pattern.onward < 0:
+            return Sign(name, timetable.line_headsign[pattern.line], (route,), headway)
+        onward = int(timetable.line_route[pattern.onward])
+        stop, then = timetable.stops[pattern.calls[pattern.join, 0]]["name"], timetable.routes[onward]
+        how = f"stay on at {stop}, where it becomes {then['name']}" if onward != route else f"stay on at {stop}"
+        how = how if pattern.seated else f"change at {stop} to {then['mode']} {then['name']}, which waits"
+        routes = (route,) if pattern.seated else (route, onward)
+        return Sign(f"{name} ({how})", timetable.line_headsign[pattern.onward], routes, headway)
+
+    def lines_between(self, mode: int, origin: int, goal: int) -> list[tuple[int, int, int]]:
+        """The lines of a mode that can be ridden between two stops, each with its calls there."""
+        runs, found = self.runs, []
+        for board in runs.stop_calls[runs.stop_start[origin] : runs.stop_start[origin + 1]].tolist():
+            line = int(runs.call_line[board])
+            later = slice(board + 1, runs.line_calls[line + 1])
+            if runs.line_mode[line] == mode and runs.call_boards[board]:
+                alights = np.flatnonzero((runs.call_stop[later] == goal) & runs.call_alights[later])
+                found += [(line, board, board + 1 + int(alight)) for alight in alights[:1]]
+        return found
+
+
+def service_on(city: City, day: date, until: int) -> Service | None:
+    """What runs up to a minute, with the late trips of the days before. None if nothing does."""
+    if city.timetable is None or city.footpaths is None:
+        return None
+    return _service(city.timetable, city.footpaths, city.headways, day.toordinal(), until // _DAY)
+
+
+def _patterns(timetable: Timetable, day: int, later_days: int) -> list[Pattern]:
+    shifts = range(-(int(timetable.times.max()) // (60 * _DAY)), later_days + 1)
+    active = {shift: running(timetable, day + shift)[timetable.trip_service] for shift in shifts}
+    trips_run = np.add.reduceat(np.any(list(active.values()), axis=0), timetable.line_trips[:-1])
+    found = []
+    for line in np.flatnonzero(trips_run).tolist():
+        minutes, own = (timetable.times_of(line) + 30) // 60, timetable.trips_of(line)
+        times = np.concatenate([minutes[runs[own]] + shift * _DAY for shift, runs in active.items()])
+        trips = own.start + np.concatenate([np.flatnonzero(runs[own]) for runs in active.values()])
+        if (today := times[:, -1, 0] > 0).any():
+            found.append(Pattern(line, timetable.calls_of(line), times[today], np.tile(trips[today, None], 2)))
+    return found
+
+
+@lru_cache(maxsize=4)
+def _service(
+    timetable: Timetable, footpaths: Footpaths, headways: tuple[tuple[int, int], ...], day: int, later_days: int
+) -> Service | None:
+    if not (plain := respaced(timetable, _patterns(timetable, day, later_days), dict(headways))):
+        return None
+    patterns = [
+        pattern._replace(times=pattern.times[rows], trips=pattern.trips[rows])
+        for pattern in (*plain, *through_trips(timetable, plain))
+        for rows in _without_overtaking(pattern.times)
+    ]
+    line_modes = [timetable.routes[timetable.line_route[pattern.line]]["mode"] for pattern in patterns]
+    modes = sorted(set(line_modes))
+    calls = np.concatenate([pattern.calls for pattern in patterns]).astype(np.int64)
+    trip_counts, call_counts = np.array([pattern.times.shape[:2] for pattern in patterns]).T.copy()
+    call_line, stop = np.repeat(np.arange(len(patterns)), call_counts), calls[:, 0].copy()
+    runs = Runs(
+        line_calls=offsets(call_counts),
+        line_trips=trip_counts,
+        line_mode=np.array([modes.index(mode) for mode in line_modes]),
+        call_line=call_line,
+        call_stop=stop,
+        call_boards=calls[:, 1] != NOT_SERVED,
+        call_alights=calls[:, 2] != NOT_SERVED,
+        call_times=offsets(trip_counts[call_line]),
+        arrival=np.concatenate([each.times[:, :, 0].T.ravel() for each in patterns]).astype(np.int32),
+        departure=np.concatenate([each.times[:, :, 1].T.ravel() for each in patterns]).astype(np.int32),
+        stop_start=offsets(np.bincount(stop, minlength=len(timetable.stops))),
+        stop_calls=np.argsort(stop, kind="stable"),
+    )
+    by_rail = ~np.isin(line_modes, ("bus", "tram")) & [pattern.onward < 0 for pattern in patterns]
+    return Service(timetable, footpaths, runs, patterns, modes, np.unique(stop), np.unique(stop[by_rail[call_line]]))
+
+
+def _without_overtaking(times: Array) -> list[Array]:
+    """The trips' positions, in groups that keep their order from the first stop to the last."""
+    order = np.lexsort((times[:, -1, 0], times[:, 0, 1]))
+    if (times[order[1:]] >= times[order[:-1]]).all():
+        return [order]
+    groups: list[list[int]] = []
+    for trip in order.tolist():
+        if (group := next((group for group in groups if (times[trip] >= times[group[-1]]).all()), None)) is None:
+            groups.append([trip])
+        else:
+            group.append(trip)
+    return [np.array(group) for group in groups]
+
+
+@lru_cache(maxsize=4)
+def stops_on_map(service: Service, walker: Router) -> tuple[Array, Snaps]:
+    """The served stops that can be walked to, and where they meet the streets."""
+    snaps = walker.snap(service.timetable.stop_at[service.served])
+    near = np.flatnonzero(snaps.away <= ON_MAP_METRES)
+    return service.served[near], snaps.take(near)

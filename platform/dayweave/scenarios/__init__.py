@@ -1,0 +1,1 @@
+"""Setting scenarios up, filling them with travellers, and getting their plans out."""

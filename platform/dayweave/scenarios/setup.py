@@ -1,0 +1,84 @@
+"""Checks cities and scenarios in full, and only then stores them."""
+
+import datetime
+import uuid
+from pathlib import Path
+
+from dayweave.formats.reading import Read, Source, read
+from dayweave.formats.support_csv import read_support
+from dayweave.model.clock import clock, parse_date
+from dayweave.model.network import Network
+from dayweave.model.problem import components, zones_in_force
+from dayweave.model.settings import Settings, merged
+from dayweave.model.support import SupportPoints
+from dayweave.model.traveller import Traveller
+from dayweave.planning.world import changed
+from dayweave.progress import log
+from dayweave.store import cities, scenarios, travellers
+from dayweave.store.database import Database
+from dayweave.store.names import check_name
+from dayweave.store.networks import OF_CITY, city_network, write_network
+from dayweave.store.scenarios import ScenarioRecord
+from dayweave.store.travellers import Entry
+
+Date = str | datetime.date | None
+
+
+def load_network(db: Database, name: str, source: Source, version: str | None = None) -> None:
+    """Store a network file as a city."""
+    network = read(Network, source).model
+    with cities.drafting(db, name, "network", version) as draft:
+        db.transaction(lambda run: write_network(run, draft.key, network, OF_CITY))
+        draft.publish({"places": len(network.places), "routes": len(network.routes), "lines": len(network.lines)})
+
+
+def create_scenario(
+    db: Database, name: str, city: str, date: Date, settings: Source | None, points: Path | None
+) -> None:
+    """Store a scenario."""
+    record = _checked(db, name, city, date, read(Settings, {} if settings is None else settings))
+    with scenarios.drafting(db, record, _read_points(db, city, points) if points else None):
+        pass
+
+
+def copy_scenario(db: Database, source: str, name: str, city: str | None, date: Date, changes: list[Source]) -> None:
+    """Store a scenario with another's travellers, support points and settings, and some changes, but no plans."""
+    original = scenarios.find(db, source)
+    settings = Read(read(Settings, original.settings).model, "settings")
+    for change in (read(Settings, each) for each in changes):
+        changed(db, cities.find(db, city or original.city), change)  # so that a wrong name is blamed on its own file
+        settings = read(Settings, merged(settings.model.to_dict(), change.model.to_dict()), change.origin)
+    record = _checked(db, name, city or original.city, date or original.date, settings)
+    people = travellers.records(db, source, travellers.ids(db, source))
+    entries = (
+        Entry(each.id, each.origin, read(Traveller, each.data()).model)
+        if each.definition
+        else Entry(each.id, each.origin, None, each.failure)
+        for each in people
+    )
+    with scenarios.drafting(db, record, scenarios.supplied_points(db, source)) as draft:
+        travellers.add(db, name, entries, draft.writer)
+
+
+def _checked(db: Database, name: str, city: str, date: Date, settings: Read[Settings]) -> ScenarioRecord:
+    check_name("scenario", name)
+    day, ground = parse_date(date, "date") if date else None, changed(db, cities.find(db, city), settings)
+    with settings.blame():
+        settings.model.uncertainty.overridden_by(None)
+    if not isinstance(ground, Network):
+        from dayweave.city.calendar import service_date
+
+        day = service_date(ground, day)
+        if not date:
+            log.info("No date was given, so %s is on %s.", name, day.strftime("%A %Y-%m-%d"))
+    return ScenarioRecord(name, uuid.uuid4().hex, city, day.isoformat() if day else None, settings.model.to_dict())
+
+
+def _read_points(db: Database, city: str, path: Path) -> SupportPoints:
+    if (record := cities.find(db, city)).kind != "network":
+        return read_support(path, None, None)
+    network = city_network(db, record)
+    support = read_support(path, None, components(network))
+    if new := sorted(set(support.zones) - set(zones_in_force(network))):
+        log.warning("%s: adds zones that %s lacks, starting at %s", path, city, ", ".join(map(clock, new)))
+    return support
