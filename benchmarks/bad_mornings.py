@@ -14,7 +14,7 @@ from dayweave.planning import solving
 from dayweave.planning.days import modelled, simulate
 from dayweave.planning.replanning import remainder, replan
 from dayweave.results.resumption import Resumption
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import SIMULATION, DayModel
 from towns import town
@@ -39,8 +39,8 @@ def _mornings(seed: int, dependence: dict[str, float]) -> list[dict[str, Any]]:
     person["uncertainty"] = {"model": "structured", "seed": seed, "points": 100, **dependence}
     network, traveller = dayweave.Network(**city | {"lines": []}), dayweave.Traveller(**person)
     model = DayModel(network, traveller)
-    problem = modelled(network, traveller, model, Request())
-    plan = solving.solve(Supernetwork(problem), Request(), Effort()).plan
+    problem = modelled(network, traveller, model, Budget())
+    plan = solving.solve(Supernetwork(problem), Request(), Budget()).plan
     worked = 1 + next(index for index, step in enumerate(plan.steps) if step.activity == "work")
     drive = max((step for step in plan.steps[:worked] if step.mode == "car"), key=lambda step: step.disutility)
     state = Resumption.of(plan)

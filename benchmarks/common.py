@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 import os
 import platform
 import tempfile
@@ -17,7 +18,7 @@ import psutil
 from dayweave.cli.console import table
 from dayweave.model.problem import Problem
 from dayweave.planning.problem_files import read_problem
-from dayweave.solver.effort import cores
+from dayweave.solver.threads import cores
 from dayweave.store import server
 
 ROOT = Path(__file__).parents[1]
@@ -59,6 +60,12 @@ def own_store() -> Iterator[None]:
             yield
         finally:
             server.stop()
+
+
+def agree(first: float, second: float | None) -> None:
+    """Stop the benchmark if two values differ."""
+    if not math.isclose(first, math.inf if second is None else second, abs_tol=1e-4):
+        raise SystemExit(f"Values disagree: {first} and {second}")
 
 
 def show(title: str, rows: list[dict[str, Any]]) -> None:

@@ -13,8 +13,8 @@ from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.planning import solving
 from dayweave.planning.days import simulate
-from dayweave.planning.reliability import calibrate
-from dayweave.solver.effort import Effort
+from dayweave.planning.reliability import make_reliable
+from dayweave.solver.budget import Budget
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import DayModel
 from dayweave.uncertainty.points import make_points
@@ -44,18 +44,18 @@ def appointments() -> Iterator[tuple[dayweave.Network, dict[str, Any]]]:
 
 
 def outcome(
-    network: dayweave.Network, person: dict[str, Any], asked: float, method: str, count: int, calibrated: bool = False
+    network: dayweave.Network, person: dict[str, Any], asked: float, method: str, count: int, reliable: bool = False
 ) -> Outcome:
     """Plan on points of one kind, and replay on fresh days. The method `mean` is the one average day."""
     settings = person["uncertainty"] | {"method": "draws" if method == "mean" else method, "points": count}
     traveller = dayweave.Traveller(**person | {"reliability": asked, "uncertainty": settings})
     began, model = time.perf_counter(), DayModel(network, traveller)
-    problem = Problem(network, traveller, make_points(model))
+    problem = Problem.whole_day(network, traveller, make_points(model))
     if method == "mean":
         mean = np.rint(model.days(0, np.arange(2_000)).minutes.mean(axis=0, keepdims=True)).astype(np.int16)
         problem = replace(problem, support=replace(problem.support, minutes=mean))
-    supernetwork = Supernetwork(calibrate(problem, model, Effort()) if calibrated else problem)
-    plan = solving.solve(supernetwork, Request(), Effort(memory=12e9)).plan
+    supernetwork = Supernetwork(make_reliable(problem, model, Budget()) if reliable else problem)
+    plan = solving.solve(supernetwork, Request(), Budget(memory=12e9)).plan
     seconds, figures = time.perf_counter() - began, simulate(supernetwork, plan, model, FRESH_DAYS, seed=1)
     own = traveller.preferences.time * sum(activity.minutes or 0 for activity in traveller.activities)
     return Outcome(figures["on_time"], plan.on_time, figures["expected"] - own, seconds)

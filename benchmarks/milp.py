@@ -11,15 +11,19 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from dayweave.model.problem import Problem
-from dayweave.solver.effort import Effort, cores
-from dayweave.solver.pieces import NEVER
-from dayweave.solver.search import ALL, Search
-from dayweave.solver.stage import Stage, narrow
+from dayweave.solver.budget import Budget
+from dayweave.solver.search import ALL_NODES, Search
 from dayweave.solver.tables import Tables
-from dayweave.supernetwork.product import STAY, Supernetwork
+from dayweave.solver.threads import cores
+from dayweave.solver.timed_graph import TimedGraph, prune
+from dayweave.supernetwork.link_cost import link_cost, terms_at
+from dayweave.supernetwork.moves import STAY
+from dayweave.supernetwork.product import Supernetwork
+from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost_slope, piece_end
 
 SCALE = 10**6
 
@@ -32,35 +36,55 @@ class Answer(NamedTuple):
     proved: bool
 
 
-def _pieces(
-    stage: Stage, tables: Tables, tail: int, link: int, point: int
-) -> list[tuple[int, int, int, bool, float, float]]:
-    """First and last start, end, whether the end is fixed, and disutility at the first start and a minute later on."""
-    row = tables.pieces[point, tables.first[stage.move[link]] : tables.first[stage.move[link] + 1]].tolist()
-    meter, found = float(stage.meter[link]), []
-    for (start, end, lateness, _, waits, fixed, slope, moving), following in pairwise(row):
-        first, last = max(start, int(stage.opens[tail])), min(following[0], int(stage.closes[tail])) - 1
-        if first <= last and not lateness and end < NEVER:
-            cost = fixed + slope * (first - start) + stage.factor[link] * moving + stage.extra[link]
-            found.append((first, last, end, waits, cost + meter * (end - first * waits), slope - meter * waits))
+class Segment(NamedTuple):
+    """A piece of a link within its tail's window, at the cost `cost + slope * (start - first)`."""
+
+    first: int
+    last: int
+    end: int  # when begun at `first`
+    waits: bool
+    cost: float
+    slope: float
+
+
+def _segments(timed: TimedGraph, tables: Tables, tail: int, link: int, point: int) -> list[Segment]:
+    move = timed.move[link]
+    row = tables.pieces[point, tables.first_slot[move] : tables.first_slot[move + 1]]
+    terms = terms_at(timed.terms, link)
+    found = []
+    for piece, following in pairwise(row.view(np.recarray)):
+        first = int(max(piece.start, timed.opens[tail]))
+        last = int(min(following.start, timed.closes[tail])) - 1
+        if first <= last and not piece.lateness and piece.base < math.inf:
+            end = int(piece_end.py_func(piece, first))
+            base = piece.base + piece.base_slope * (first - piece.start)
+            segment = Segment(
+                first=first,
+                last=last,
+                end=end,
+                waits=bool(piece.waits),
+                cost=float(link_cost(base, piece.travel, end - first, terms)),
+                slope=float(piece_cost_slope.py_func(piece, terms)),
+            )
+            found.append(segment)
     return found
 
 
 def solve(problem: Problem, seconds: float) -> Answer:
     """Choose a path by a circuit constraint, with a clock at each node in each support point."""
     supernetwork = Supernetwork(problem)
-    search = Search(supernetwork, Effort())
-    graph, stage = narrow(supernetwork, search.tables, search.risk, search.survey().cut(ALL, math.inf), math.inf)
-    if stage is None:
+    search = Search(supernetwork, Budget())
+    graph, timed = prune(search.context, search.whole().cut(ALL_NODES, math.inf), math.inf)
+    if timed is None:
         return Answer(0.0, math.inf, True)
     model, shares = cp_model.CpModel(), problem.support.probabilities.tolist()
-    windows = list(zip(stage.opens.tolist(), stage.closes.tolist(), strict=True))
+    windows = list(zip(timed.opens.tolist(), timed.closes.tolist(), strict=True))
     clock = [[model.new_int_var(opens, closes - 1, "") for _ in shares] for opens, closes in windows]
-    for minute in clock[stage.start]:
+    for minute in clock[timed.start]:
         model.add(minute == problem.traveller.day[0])
     above_least = defaultdict(lambda: model.new_int_var(0, 1000 * SCALE, ""))
-    arcs = [(node, node, model.new_bool_var("")) for node in range(len(clock)) if node != stage.start]
-    arcs += [(node, stage.start, model.new_bool_var("")) for node in range(len(clock)) if stage.is_end[node]]
+    arcs = [(node, node, model.new_bool_var("")) for node in range(len(clock)) if node != timed.start]
+    arcs += [(node, timed.start, model.new_bool_var("")) for node in range(len(clock)) if timed.is_end[node]]
     objective = []
     for link, (tail, head) in enumerate(zip(graph.tail.tolist(), graph.head.tolist(), strict=True)):
         arcs.append((tail, head, used := model.new_bool_var("")))
@@ -68,18 +92,18 @@ def solve(problem: Problem, seconds: float) -> Answer:
         for point, share in enumerate(shares):
             start, end, extra = clock[tail][point], clock[head][point], above_least[tail, point]
             if until is not None:
-                model.add_max_equality(later := model.new_int_var(0, NEVER, ""), [start, until])
+                model.add_max_equality(later := model.new_int_var(0, HORIZON, ""), [start, until])
                 model.add(end == later).only_enforce_if(used)
-                model.add(extra >= round(SCALE * stage.waiting[head]) * (end - start)).only_enforce_if(used)
+                model.add(extra >= round(SCALE * timed.waiting[head]) * (end - start)).only_enforce_if(used)
                 continue
-            pieces = _pieces(stage, search.tables, tail, link, point)
+            pieces = _segments(timed, search.context.tables, tail, link, point)
             least = min((cost + min(slope, 0) * (last - first) for first, last, _, _, cost, slope in pieces), default=0)
             objective.append(share * SCALE * least * used)
             chosen = [used] if len(pieces) == 1 else [model.new_bool_var("") for _ in pieces]
             model.add(sum(chosen) == used)
             for flag, (first, last, ends, waits, cost, slope) in zip(chosen, pieces, strict=True):
                 model.add_linear_constraint(start, first, last).only_enforce_if(flag)
-                model.add(end == (ends if waits else start + ends)).only_enforce_if(flag)
+                model.add(end == (ends if waits else start + ends - first)).only_enforce_if(flag)
                 if cost > least or slope:
                     over = round(SCALE * (cost - least)) + round(SCALE * slope) * (start - first)
                     model.add(extra >= over).only_enforce_if(flag)

@@ -9,6 +9,7 @@ import cities
 import fitting
 import fresh_days
 import population
+import revisions
 import speed
 import whole_job
 from common import DATA, hardware
@@ -31,14 +32,22 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all")
     parser.add_argument("--time-limit", type=float, default=30, help="seconds for each rival")
+    parser.add_argument("--against", metavar="COMMIT", help="also time the search of this commit")
     options = parser.parse_args()
-    parts = PARTS | {"search": lambda: speed.run(options.time_limit)}
+
+    def search() -> None:
+        speed.run(options.time_limit)
+        if options.against:
+            revisions.against(options.against)
+
+    parts = PARTS | {"search": search}
     names = options.parts or list(parts)
     if unknown := set(names) - set(parts):
         parser.error(f"there is no part {unknown.pop()}")
     if len(names) > 1:  # each in a process of its own, so that none inherits another's memory
         for name in names:
-            subprocess.run([sys.executable, __file__, name, f"--time-limit={options.time_limit}"], check=True)
+            flags = [f"--time-limit={options.time_limit}", f"--against={options.against or ''}"]
+            subprocess.run([sys.executable, __file__, name, *flags], check=True)
     elif names[0] in NEED_DATA and not DATA.is_dir():
         print(f"{names[0]} was not run: it needs the cities in {DATA}.")
     else:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from common import CASES, TOWNS, case, show, timed
+from common import CASES, TOWNS, agree, case, show, timed
 from dayweave import paper
 from dayweave.model.objective import Objective
 from dayweave.model.problem import Problem
@@ -16,8 +16,9 @@ from dayweave.model.request import Request
 from dayweave.model.support import whole_minutes
 from dayweave.planning import solving
 from dayweave.planning.problem_files import read_problem
-from dayweave.solver import foresight, sweeps
-from dayweave.solver.effort import Effort
+from dayweave.solver.bounds import perfect_information, sweeps
+from dayweave.solver.budget import Budget
+from dayweave.solver.context import ALL_SHORTCUTS, Shortcuts
 from dayweave.solver.result import Result
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork
@@ -25,10 +26,10 @@ from towns import town
 
 SWITCHES: dict[str, dict[str, Any]] = {
     "one core": {"threads": 1},
-    "no link pruning": {"prune_links": False},
-    "no time bounds": {"time_bounds": False},
-    "no dominance": {"dominance": False},
-    "no splitting": {"patience": math.inf},
+    "no link pruning": {"shortcuts": Shortcuts(prune_links=False)},
+    "no perfect information": {"shortcuts": Shortcuts(perfect_information=False)},
+    "no dominance": {"shortcuts": Shortcuts(dominance=False)},
+    "no splitting": {"shortcuts": Shortcuts(patience=math.inf)},
 }
 RISKS: dict[str, dict[str, Any]] = {
     "worst": {"objective": Objective("worst")},
@@ -38,21 +39,15 @@ RISKS: dict[str, dict[str, Any]] = {
 }
 
 
-def search(problem: Problem, **effort: Any) -> tuple[float, Result]:
+def search(problem: Problem, shortcuts: Shortcuts = ALL_SHORTCUTS, **limits: Any) -> tuple[float, Result]:
     """What `search.seconds` covers: tables, bounds and labels."""
     supernetwork = Supernetwork(problem)
 
     def once() -> Result:
-        searcher = Search(supernetwork, Effort(**effort))
-        return searcher.best(searcher.survey())
+        searcher = Search(supernetwork, Budget(**limits), shortcuts=shortcuts)
+        return searcher.best(searcher.whole())
 
     return timed(once)
-
-
-def agree(first: float, second: float | None) -> None:
-    """Stop the benchmark if two values differ."""
-    if not math.isclose(first, math.inf if second is None else second, abs_tol=1e-4):
-        raise SystemExit(f"Values disagree: {first} and {second}")
 
 
 def towns(limit: float) -> None:
@@ -115,10 +110,10 @@ def against_paper(limit: float) -> None:
     example = read_problem(paper.FOLDER / "network.yaml", paper.FOLDER / "traveller.yaml")
     rows = []
     for name, problem in {"the paper's example": example, TOWNS[0].name: case(TOWNS[0])[0]}.items():
-        supernetwork, request = Supernetwork(problem), Request("hindsight")
-        ours = [solving.solve(supernetwork, request, Effort()).plan for _ in range(9)]
+        supernetwork, request = Supernetwork(problem), Request(timing="hindsight")
+        ours = [solving.solve(supernetwork, request, Budget()).plan for _ in range(9)]
         seconds = float(np.median([plan.search["seconds"] for plan in ours]))
-        slower, pure = timed(lambda: solving.non_dominated(Search(supernetwork, Effort(limit), "hindsight")))  # noqa: B023
+        slower, pure = timed(lambda: solving.as_published(Search(supernetwork, Budget(limit), "hindsight")))  # noqa: B023
         agree(pure[0].value, ours[0].value)
         rows.append(
             {
@@ -147,13 +142,13 @@ def scale(limit: float) -> None:
         problem = read_problem(network, traveller | {"uncertainty": {"points": points}})
         seconds, result = search(problem, seconds=limit)
         tracemalloc.start()
-        searcher = Search(Supernetwork(problem), Effort(limit))
-        searcher.best(searcher.survey())
+        searcher = Search(Supernetwork(problem), Budget(limit))
+        searcher.best(searcher.whole())
         megabytes = tracemalloc.get_traced_memory()[1] >> 20
         tracemalloc.stop()
         rows.append(
             {"activities": activities, "points": points, "seed": seed, "s": round(seconds, 3), "peak MB": megabytes}
-            | {"proved": result.proved, "gap": result.value - result.floor}
+            | {"proved": result.proved, "gap": result.gap}
         )
     show("Scale", rows)
 
@@ -163,7 +158,7 @@ def vectors() -> None:
     import numba
 
     rows = []
-    for compiled in (foresight._look_back, sweeps.cheapest):
+    for compiled in (perfect_information.backward_pass, sweeps.cheapest):
         fresh = numba.njit(error_model="numpy")(compiled.py_func)
         fresh.compile(compiled.signatures[0])
         code = fresh.inspect_asm(compiled.signatures[0])

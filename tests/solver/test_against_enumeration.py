@@ -6,7 +6,8 @@ import pytest
 import brute
 import dayweave
 from dayweave.planning.problem_files import read_problem
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
+from dayweave.solver.context import Shortcuts
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork
 from evaluator import World
@@ -51,20 +52,23 @@ def test_reliability_of_zero_only_charges_for_lateness(seed, tmp_path):
     assert value(files) == pytest.approx(brute.committed(files).get(None, math.inf), abs=1e-5)
 
 
-@pytest.mark.parametrize("switch", ["prune_links", "time_bounds", "dominance"])
+@pytest.mark.parametrize("switch", ["prune_links", "perfect_information", "dominance"])
 def test_no_shortcut_changes_an_answer(switch, tmp_path):
     for seed in range(400, 440):
         supernetwork = Supernetwork(read_problem(*brute.random_problem(seed, tmp_path)))
-        on, off = Search(supernetwork, Effort()), Search(supernetwork, Effort(threads=1, **{switch: False}))
-        assert off.best(off.survey()).value == pytest.approx(on.best(on.survey()).value, abs=1e-5)
+        on, off = (
+            Search(supernetwork, Budget()),
+            Search(supernetwork, Budget(threads=1), shortcuts=Shortcuts(**{switch: False})),
+        )
+        assert off.best(off.whole()).value == pytest.approx(on.best(on.whole()).value, abs=1e-5)
 
 
 def test_splitting_every_graph_at_once_changes_no_answer(tmp_path):
     for seed in range(600, 750):
         supernetwork = Supernetwork(read_problem(*brute.random_problem(seed, tmp_path)))
-        never, always = (Search(supernetwork, Effort(patience=each)) for each in (math.inf, 0))
-        result = always.best(always.survey())
-        assert result.proved and result.value == pytest.approx(never.best(never.survey()).value, abs=1e-5)
+        never, always = (Search(supernetwork, Budget(), shortcuts=Shortcuts(patience=each)) for each in (math.inf, 0))
+        result = always.best(always.whole())
+        assert result.proved and result.value == pytest.approx(never.best(never.whole()).value, abs=1e-5)
 
 
 def kind_of(steps):

@@ -7,7 +7,7 @@ from dayweave.planning import solving
 from dayweave.planning.days import with_figures
 from dayweave.planning.problem_files import read_with_model
 from dayweave.results.plan import Plan
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
 from dayweave.supernetwork.product import Supernetwork
 
 
@@ -31,7 +31,7 @@ def solve(
     Raises `InputError` for bad input, and `Infeasible` if no plan is feasible.
     """
     request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
-    effort = Effort.of(request)
-    problem, model = read_with_model(network, traveller, support_points, request)
+    budget = Budget.of(request)
+    problem, model = read_with_model(network, traveller, support_points, budget)
     supernetwork = Supernetwork(problem)
-    return with_figures(supernetwork, solving.solve(supernetwork, request, effort), model).plan
+    return with_figures(supernetwork, solving.solve(supernetwork, request, budget), model).plan

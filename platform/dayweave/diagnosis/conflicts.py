@@ -10,7 +10,7 @@ from dayweave.errors import Infeasible
 from dayweave.model.objective import Objective
 from dayweave.model.problem import Problem
 from dayweave.model.traveller import Traveller
-from dayweave.solver.effort import Effort, Exhausted
+from dayweave.solver.budget import Budget, Exhausted
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork
 
@@ -18,15 +18,15 @@ _MOST_SECONDS = 20.0
 _LARGEST_SET_TRIED = 3
 
 
-def explain(problem: Problem, timing: str, effort: Effort) -> Infeasible:
+def explain(problem: Problem, timing: str, budget: Budget) -> Infeasible:
     """The error for a problem that has no feasible plan. If time runs out, it holds what was learnt by then."""
-    doctor = _Doctor(problem, timing, Effort(min(effort.seconds, _MOST_SECONDS), effort.memory, effort.threads))
+    trials = _Trials(problem, timing, budget.aside(min(budget.seconds, _MOST_SECONDS)))
     lines = [f"{problem.traveller.id}: no plan is feasible."]
     details: dict[str, Any] = {"traveller": problem.traveller.id}
     try:
-        activities = doctor.fewest_activities()
-        part = only(doctor.traveller, set(activities))
-        limits = doctor.fewest_limits(part)
+        activities = trials.fewest_activities()
+        part = only(trials.traveller, set(activities))
+        limits = trials.fewest_limits(part)
         details["conflict"] = {"activities": activities, "limits": [stated(part, limit) for limit in limits]}
         names = " and ".join(filter(None, [", ".join(activities[:-1]), *activities[-1:]]))
         if limits:
@@ -34,7 +34,7 @@ def explain(problem: Problem, timing: str, effort: Effort) -> Infeasible:
             lines += [f"  - {limit['text']}" for limit in details["conflict"]["limits"]]
         else:
             lines.append(f"Whatever the times, no route or service gets you to {names} and home again on every day.")
-        details["remedies"], enough = doctor.remedies(part, limits)
+        details["remedies"], enough = trials.remedies(part, limits)
         if details["remedies"]:
             lines.append(
                 "Any one of these would help:" if enough else "Any one of these ends this conflict, but not all:"
@@ -45,19 +45,19 @@ def explain(problem: Problem, timing: str, effort: Effort) -> Infeasible:
     return Infeasible("\n".join(lines), details)
 
 
-class _Doctor:
+class _Trials:
     """Tries a problem with less in it."""
 
-    def __init__(self, problem: Problem, timing: str, effort: Effort) -> None:
-        self._problem, self._timing, self._effort = problem, timing, effort
+    def __init__(self, problem: Problem, timing: str, budget: Budget) -> None:
+        self._problem, self._timing, self._budget = problem, timing, budget
         self.traveller = problem.traveller.model_copy(update={"objective": Objective()})
         self._required = [activity.id for activity in self.traveller.activities if activity.skip is None]
 
     def _feasible(self, traveller: Traveller) -> bool:
-        search = Search(Supernetwork(replace(self._problem, traveller=traveller)), self._effort, self._timing)
-        result = search.best(search.survey(), any_plan=True)
-        if result.stopped and not result.path:
-            raise Exhausted(result.stopped)
+        search = Search(Supernetwork(replace(self._problem, traveller=traveller)), self._budget, self._timing)
+        result = search.best(search.whole(), any_plan=True)
+        if result.stopped_by and not result.path:
+            raise Exhausted(result.stopped_by)
         return result.path is not None
 
     def fewest_activities(self) -> list[str]:

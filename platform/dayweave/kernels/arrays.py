@@ -1,7 +1,40 @@
-"""Array types."""
+"""Array types that say dtype and shape: `Int32[ByNode, ByPoint]` has a row for each node.
 
-from typing import Any
+mypy checks the dtype and the number of axes; the axes' names are for the reader. An array of first
+positions has one more entry than its axis, so that `first[n]` to `first[n + 1]` is always a range.
+"""
 
-from numpy.typing import NDArray
+from typing import Annotated, TypeVarTuple
 
-Array = NDArray[Any]
+import numpy as np
+
+_Axes = TypeVarTuple("_Axes")  # every axis is an int, which a TypeVarTuple cannot be told
+
+Bool = np.ndarray[tuple[*_Axes], np.dtype[np.bool_]]  # type: ignore[type-var]
+Int16 = np.ndarray[tuple[*_Axes], np.dtype[np.int16]]  # type: ignore[type-var]
+Int32 = np.ndarray[tuple[*_Axes], np.dtype[np.int32]]  # type: ignore[type-var]
+Int64 = np.ndarray[tuple[*_Axes], np.dtype[np.int64]]  # type: ignore[type-var]
+Float32 = np.ndarray[tuple[*_Axes], np.dtype[np.float32]]  # type: ignore[type-var]
+Float64 = np.ndarray[tuple[*_Axes], np.dtype[np.float64]]  # type: ignore[type-var]
+Records = np.ndarray[tuple[*_Axes], np.dtype[np.void]]  # type: ignore[type-var]
+
+ByCall = Annotated[int, "call"]
+ByColumn = Annotated[int, "column"]
+ByComponent = Annotated[int, "component"]
+ByDay = Annotated[int, "day"]
+ByDoneSet = Annotated[int, "done set"]
+ByHop = Annotated[int, "hop"]
+ByItem = Annotated[int, "item"]
+ByLabel = Annotated[int, "label"]
+ByLink = Annotated[int, "link"]
+ByMinute = Annotated[int, "minute"]
+ByMode = Annotated[int, "mode"]
+ByMove = Annotated[int, "move"]
+ByNode = Annotated[int, "node"]
+ByPart = Annotated[int, "part"]
+ByPeriod = Annotated[int, "period"]
+ByPoint = Annotated[int, "support point"]
+BySlot = Annotated[int, "slot"]
+BySpot = Annotated[int, "spot"]
+ByTrip = Annotated[int, "trip"]
+ByZone = Annotated[int, "zone"]

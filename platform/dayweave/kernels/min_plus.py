@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from dayweave.kernels.arrays import Array
+from dayweave.kernels.arrays import ByMinute, Float32
 
 WIDTH = 16
 
@@ -50,10 +50,10 @@ def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 if TYPE_CHECKING:
 
-    def lower(row: Array, at: Any, count: Any, value: Any, slope: Any) -> bool:
+    def lower(row: Float32[ByMinute], at: int, count: int, value: float, slope: float) -> bool:
         """Lower `row[at + i]` to `value + slope * i` for `i` below `count`; say whether any fell."""
 
-    def lower_by(row: Array, at: Any, count: Any, value: Any, slope: Any, source: Any) -> bool:
+    def lower_by(row: Float32[ByMinute], at: int, count: int, value: float, slope: float, source: int) -> bool:
         """Lower `row[at + i]` to `value + slope * i + row[source + i]` for `i` below `count`; say whether any fell."""
 
 else:

@@ -35,17 +35,27 @@ class Seen(NamedTuple):
     delay: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
-    """Every place of the traveller is an id of the network, and the support points use the zones in force.
-
-    The rest of a day that is under way has an `origin`, where the traveller is when their `day` begins.
-    """
+    """The traveller's places are ids of the network, and the points use the zones in force."""
 
     network: Network
     traveller: Traveller
     support: SupportPoints
-    origin: Position | None = None
+    start: Position  # where the traveller is when their `day` begins
+    end: str  # the place at which it ends
+    under_way: bool = False  # whether this is the rest of a day, whose first stay is not free
+
+    @staticmethod
+    def whole_day(network: Network, traveller: Traveller, support: SupportPoints) -> "Problem":
+        """A day from home to home, with every vehicle there at both ends."""
+        home = str(traveller.home)
+        return Problem(network=network, traveller=traveller, support=support, start=Position(home), end=home)
+
+    @property
+    def home(self) -> str:
+        """Where the vehicles live, and tours end."""
+        return str(self.traveller.home)
 
 
 def route_component(route: str) -> str:

@@ -7,17 +7,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from dayweave.kernels.arrays import ByComponent, ByMinute, ByPoint, ByZone, Float64, Int16, Int64
+
 MOST_DELAY = 1440
 
 
 @dataclass(frozen=True, eq=False)
 class SupportPoints:
-    """`minutes` is indexed by point, component and zone. A component that is not listed is never delayed."""
+    """A component that is not listed is never delayed."""
 
-    probabilities: NDArray[np.float64]
+    probabilities: Float64[ByPoint]
     components: tuple[str, ...]
     zones: tuple[int, ...]
-    minutes: NDArray[np.int16]
+    minutes: Int16[ByPoint, ByComponent, ByZone]
 
     def __len__(self) -> int:
         return len(self.probabilities)
@@ -27,11 +29,23 @@ class SupportPoints:
         """Each component's position."""
         return {name: position for position, name in enumerate(self.components)}
 
-    def of(self, component: str) -> NDArray[np.int16]:
-        """One component's delays, by point and zone."""
+    def of(self, component: str) -> Int16[ByPoint, ByZone]:
+        """One component's delays."""
         if component in self.index:
             return self.minutes[:, self.index[component]]
         return np.zeros((len(self), len(self.zones)), np.int16)
+
+    @cached_property
+    def _zone_at(self) -> Int64[ByMinute]:
+        return zone_of(self.zones, np.arange(self.zones[-1] + 1))
+
+    def delay(self, component: str, minutes: NDArray[np.int64]) -> NDArray[np.int64]:
+        """A component's delays at some minutes, whose first axis is the points."""
+        if component not in self.index:
+            return np.zeros_like(minutes)
+        points = np.arange(len(self)).reshape(-1, *[1] * (minutes.ndim - 1))
+        zones = self._zone_at.take(minutes, mode="clip")
+        return np.asarray(self.of(component)[points, zones], np.int64)
 
     def fitted(self, components: Collection[str], zones: Sequence[int]) -> "SupportPoints":
         """The same days for only these components, on zones that include the present ones; the rest are zero."""

@@ -13,7 +13,7 @@ from dayweave.planning.planner import Planner
 from dayweave.planning.workers import mapped
 from dayweave.progress import advance, log
 from dayweave.results.plan import Plan
-from dayweave.solver.effort import cores
+from dayweave.solver.threads import cores
 from dayweave.store import plans, travellers
 from dayweave.store.database import Database
 from dayweave.store.server import Address

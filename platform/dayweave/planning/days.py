@@ -1,38 +1,37 @@
 """Joins delay models to the search: the points to plan on, and the figures from fresh days."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from dayweave.errors import InputError
 from dayweave.model.network import Network
-from dayweave.model.problem import Position, Problem
-from dayweave.model.request import DAYS, MOST_DAYS, Request
+from dayweave.model.problem import Problem
+from dayweave.model.request import DAYS, MOST_DAYS
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
-from dayweave.planning.reliability import calibrate
+from dayweave.planning.reliability import make_reliable
 from dayweave.planning.solving import Solution
+from dayweave.results.figures import Simulated
 from dayweave.results.plan import Plan
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
+from dayweave.supernetwork.description import path_of
 from dayweave.supernetwork.product import Supernetwork
-from dayweave.supernetwork.simulation import components_of, figures, path_of
+from dayweave.supernetwork.replay import components_of
+from dayweave.supernetwork.simulation import figures
 from dayweave.uncertainty.days import SIMULATION, DayModel
 from dayweave.uncertainty.points import make_points
 
 
-def modelled(
-    network: Network, traveller: Traveller, model: DayModel, request: Request, origin: Position | None = None
-) -> Problem:
-    """A problem on points that are made from the model, and calibrated within half of the time limit."""
-    problem = Problem(network, traveller, make_points(model), origin)
-    return calibrate(problem, model, Effort.of(replace(request, time_limit=request.time_limit / 2)))
+def modelled(network: Network, traveller: Traveller, model: DayModel, budget: Budget) -> Problem:
+    """A whole day's problem, on points that are made from the model."""
+    return make_reliable(Problem.whole_day(network, traveller, make_points(model)), model, budget)
 
 
 def simulate(
     supernetwork: Supernetwork, plan: Plan, model: DayModel | None, days: int = DAYS, seed: int = 0
-) -> dict[str, Any]:
-    """Replay a plan on fresh days from the model, or without one on days drawn from the support points."""
+) -> Simulated:
+    """Replay a plan on fresh days from the model, or without one on draws of the support points."""
     if not 1 <= days <= MOST_DAYS or seed < 0:
         raise InputError(f"Ask for 1 to {MOST_DAYS:,} days, and a seed of 0 or more")
     path = path_of(supernetwork, plan)
@@ -41,8 +40,15 @@ def simulate(
         return figures(supernetwork, path, model.days(SIMULATION + seed, np.arange(days), needed))
     support = supernetwork.problem.support.fitted(needed, supernetwork.problem.support.zones)
     drawn = np.random.default_rng(seed).choice(len(support), days, p=support.probabilities)
-    resampled = SupportPoints(np.full(days, 1 / days), support.components, support.zones, support.minutes[drawn])
-    return figures(supernetwork, path, resampled) | {"drawn_from": "the supplied support points"}
+    resampled = SupportPoints(
+        probabilities=np.full(days, 1 / days),
+        components=support.components,
+        zones=support.zones,
+        minutes=support.minutes[drawn],
+    )
+    found = figures(supernetwork, path, resampled)
+    found["drawn_from"] = "the supplied support points"
+    return found
 
 
 def with_figures(supernetwork: Supernetwork, solution: Solution, model: DayModel | None) -> Solution:
@@ -50,6 +56,9 @@ def with_figures(supernetwork: Supernetwork, solution: Solution, model: DayModel
     if model is None:
         return solution
     others = tuple(with_figures(supernetwork, each, model) for each in solution.alternatives)
-    simulated = simulate(supernetwork, solution.plan, model)
-    plan = replace(solution.plan, simulated=simulated, alternatives=tuple(each.plan for each in others) or None)
+    plan = replace(
+        solution.plan,
+        simulated=simulate(supernetwork, solution.plan, model),
+        alternatives=tuple(each.plan for each in others) or None,
+    )
     return solution._replace(plan=plan, alternatives=others)

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 from dayweave.errors import DayweaveError, InputError, StoreError
 from dayweave.formats.reading import Read, read
@@ -17,14 +18,19 @@ from dayweave.planning.solving import Solution
 from dayweave.planning.told import Told, resume
 from dayweave.planning.world import World, fingerprint
 from dayweave.progress import log
+from dayweave.results.figures import Simulated
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
 from dayweave.solver.shortlist import shortlist
 from dayweave.store import plans, supernetworks, travellers
 from dayweave.store.database import Database
+from dayweave.store.supernetworks import Pulled
 from dayweave.store.travellers import TravellerRecord
+from dayweave.supernetwork.graph import Graph
 from dayweave.supernetwork.product import Supernetwork
+
+_SHARE_OF_TIME_TO_SHORTLIST = 0.25
 
 
 class _Stages(dict[str, float]):
@@ -37,133 +43,183 @@ class _Stages(dict[str, float]):
         self[name] = time.perf_counter() - began
 
 
+class _Ready(NamedTuple):
+    """A supernetwork to search; and, if it is stored, its key and the graph that the store gave."""
+
+    supernetwork: Supernetwork
+    key: str | None = None
+    graph: Graph | None = None
+
+
 class Planner:
     """Plans the travellers of one scenario. Threads may share it."""
 
     def __init__(self, db: Database, scenario: str) -> None:
-        self._db, self._name, self.world = db, scenario, World(db, scenario)
+        self._db = db
+        self._name = scenario
+        self.world = World(db, scenario)
 
     def task(self, record: TravellerRecord, request: Request, *, settled: bool) -> str:
-        """The fingerprint of a piece of work. The limits do not matter to one that is `settled` by a proof."""
+        """The fingerprint of a piece of work. Limits do not matter to one that reached none."""
         asked = request.timing, request.alternatives, request.bounds, request.non_dominated
         limits = None if settled else (float(request.time_limit), float(request.memory_limit))
         return fingerprint(self.world.inputs(record), asked, limits)
 
     def problem(self, record: TravellerRecord) -> Problem:
         """A traveller's problem: the stored one if its inputs are unchanged."""
-        pulled = self._pull(record, self.world.inputs(record))
-        return pulled.supernetwork.problem if pulled else self._make_problem(record, Request(), _Stages())
+        if pulled := self._pull(record, self.world.inputs(record)):
+            return pulled.supernetwork.problem
+        return self._make_problem(record, Budget(), _Stages())
 
-    def _make_problem(self, record: TravellerRecord, request: Request, stages: _Stages) -> Problem:
+    def _make_problem(self, record: TravellerRecord, budget: Budget, stages: _Stages) -> Problem:
         if record.definition is None:
             raise InputError(record.failure)
         with stages.timing("personalise"):
-            network, person = self.world.personalise(Read(read(Traveller, record.data()).model, record.origin))
+            traveller = Read(model=read(Traveller, record.data()).model, origin=record.origin)
+            network, placed = self.world.personalise(traveller)
         with stages.timing("support points"):
-            return self.world.with_points(network, Read(person, record.origin), request)
+            return self.world.with_points(network, replace(traveller, model=placed), budget)
 
-    def _pull(self, record: TravellerRecord, inputs: str | None) -> supernetworks.Pulled | None:
-        return supernetworks.pull(self._db, self._name, record.id, inputs) if record.stored == inputs else None
+    def _pull(self, record: TravellerRecord, inputs: str | None) -> Pulled | None:
+        if record.stored != inputs:
+            return None
+        return supernetworks.pull(self._db, self._name, record.id, inputs)
 
     def plan(self, record: TravellerRecord, request: Request, paths_only: bool) -> Plan:
         """Make a traveller's new current plan, or record why there is none."""
         stages = _Stages()
+        budget = Budget.of(request)
         try:
-            plan = self._plan(record, request, paths_only, stages)
+            ready = self._prepare(record, budget, paths_only, stages)
+            with stages.timing("search"):
+                solution = solving.solve(ready.supernetwork, request, budget, ready.graph)
+            with stages.timing("simulate"):
+                model = self.world.model(ready.supernetwork.problem)
+                solution = with_figures(ready.supernetwork, solution, model)
         except StoreError:
             raise
         except DayweaveError as error:
-            task = self.task(record, request, settled=type(error) is not DayweaveError)
+            task = self.task(record, request, settled=not budget.reached)
             plans.record_failure(self._db, self._name, record, task, error)
             raise
+        with stages.timing("write back"):
+            task = self.task(record, request, settled=not budget.reached)
+            plan = self._write_back(record, self.world.inputs(record), task, ready, solution)
         times = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in stages.items())
-        log.info("Planned %s in %.2f s (%s)", record.id, sum(stages.values()), times, extra={"detail": True})
+        total = sum(stages.values())
+        log.info("Planned %s in %.2f s (%s)", record.id, total, times, extra={"detail": True})
         return plan
 
-    def _plan(self, record: TravellerRecord, request: Request, paths_only: bool, stages: _Stages) -> Plan:
-        """The supernetwork is rewritten only if its inputs have changed."""
-        inputs, effort = self.world.inputs(record), Effort.of(request)
+    def _prepare(self, record: TravellerRecord, budget: Budget, paths_only: bool, stages: _Stages) -> _Ready:
+        """The stored supernetwork if it still serves, or else a new one."""
+        inputs = self.world.inputs(record)
         with stages.timing("pull"):
             pulled = self._pull(record, inputs)
+        if pulled and pulled.is_provisional:
+            supernetworks.discard(self._db, self._name, record.id, pulled.key)
+            pulled = None
         if pulled is None:
             del stages["pull"]
-            supernetwork = Supernetwork(self._make_problem(record, request, stages))
+            supernetwork = Supernetwork(self._make_problem(record, budget, stages))
             if not paths_only:
-                with stages.timing("supernetwork"):
-                    graph = shortlist(supernetwork, Effort.of(replace(request, time_limit=request.time_limit / 4)))
-                with stages.timing("store"):
-                    supernetworks.write(self._db, self._name, inputs, supernetwork, graph)
-                with stages.timing("pull"):
-                    pulled = self._pull(record._replace(stored=inputs), inputs)
-        supernetwork = pulled.supernetwork if pulled else supernetwork
-        effort.began += stages.get("store", 0) + stages.get("pull", 0)  # a busy server is no fault of the search
-        with stages.timing("search"):
-            solution = solving.solve(supernetwork, request, effort, pulled.graph if pulled else None)
-        with stages.timing("simulate"):
-            solution = with_figures(supernetwork, solution, self.world.model(supernetwork.problem))
-        with stages.timing("write back"):
-            task = self.task(record, request, settled="stopped_by" not in solution.plan.search)
-            return self._write_back(record, inputs, task, supernetwork, solution, pulled.key if pulled else None)
+                pulled = self._store(record, supernetwork, budget, stages)
+        # A busy server is no fault of the search.
+        budget.began += stages.get("store", 0) + stages.get("pull", 0)
+        if pulled is None:
+            return _Ready(supernetwork)
+        return _Ready(supernetwork=pulled.supernetwork, key=pulled.key, graph=pulled.graph)
 
-    def _followed(self, record: TravellerRecord) -> tuple[Plan, Problem]:
-        """A traveller's current plan, and the whole day's problem that it was made for."""
-        plan = plans.current(self._db, self._name, record.id)
+    def _store(
+        self, record: TravellerRecord, supernetwork: Supernetwork, budget: Budget, stages: _Stages
+    ) -> Pulled | None:
+        inputs = self.world.inputs(record)
+        is_provisional = bool(budget.reached)
+        with stages.timing("supernetwork"):
+            seconds = _SHARE_OF_TIME_TO_SHORTLIST * budget.seconds
+            graph = shortlist(supernetwork, budget.aside(seconds))
+        with stages.timing("store"):
+            supernetworks.write(self._db, self._name, inputs, supernetwork, graph, is_provisional=is_provisional)
+        with stages.timing("pull"):
+            return supernetworks.pull(self._db, self._name, record.id, inputs)
+
+    def _problem_of(self, record: TravellerRecord, plan: Plan) -> Problem:
+        """The whole day's problem that a traveller's plan was made for."""
         if pulled := self._pull(record, plan.inputs):
-            return plan, pulled.supernetwork.problem
+            return pulled.supernetwork.problem
         if plan.inputs != self.world.inputs(record):
             raise InputError(f"The inputs of {record.id}'s plan have changed since; plan again with `dayweave plan`")
-        return plan, self._make_problem(record, Request(), _Stages())
+        return self._make_problem(record, Budget(), _Stages())
+
+    def _current(self, traveller: str) -> tuple[TravellerRecord, Plan]:
+        record = travellers.find(self._db, self._name, traveller)
+        return record, plans.current(self._db, self._name, traveller)
 
     def with_alternatives(self, traveller: str, request: Request) -> Plan:
-        """A traveller's current plan. If it was stored without alternatives, some are found now but not stored."""
-        record = travellers.find(self._db, self._name, traveller)
-        plan = plans.current(self._db, self._name, traveller)
+        """A traveller's current plan. If it has no alternatives, some are found but not stored."""
+        record, plan = self._current(traveller)
         if plan.alternatives or plan.resumed or plan.stale:
             return plan
-        supernetwork, request = Supernetwork(self._followed(record)[1]), replace(request, timing=plan.timing)
+        supernetwork = Supernetwork(self._problem_of(record, plan))
+        request = replace(request, timing=plan.timing)
         try:
-            found = solving.solve(supernetwork, request, Effort.of(request))
+            found = solving.solve(supernetwork, request, Budget.of(request))
         except DayweaveError:
             return plan
         found = with_figures(supernetwork, found, self.world.model(supernetwork.problem))
         return replace(plan, alternatives=found.plan.alternatives)
 
-    def simulate(self, traveller: str, count: int, seed: int) -> dict[str, object]:
+    def simulate(self, traveller: str, days: int, seed: int) -> Simulated:
         """The figures of a traveller's current plan on fresh days."""
-        plan, problem = self._followed(travellers.find(self._db, self._name, traveller))
+        record, plan = self._current(traveller)
+        problem = self._problem_of(record, plan)
         model = self.world.model(problem)
         if plan.resumed:
-            problem, model = replanning.remainder(problem, Resumption.of(plan), model is None)
-        return simulate(Supernetwork(problem), plan, model, count, seed)
+            now = Resumption.of(plan)
+            problem, model = replanning.remainder(problem, now, supplied=model is None)
+        return simulate(Supernetwork(problem), plan, model, days, seed)
 
     def replan(self, traveller: str, told: Told, request: Request) -> Plan:
         """Make the best remainder of a traveller's day their current plan."""
-        plan, problem = self._followed(record := travellers.find(self._db, self._name, traveller))
+        record, plan = self._current(traveller)
+        problem = self._problem_of(record, plan)
+        now = resume(problem, plan, told)
         supplied = bool(self.world.scenario.support_points)
-        supernetwork, solution = replanning.replan(problem, resume(problem, plan, told), supplied, request)
-        return self._write_back(record, plan.inputs, None, supernetwork, solution, None)
+        supernetwork, solution = replanning.replan(problem, now, supplied, request)
+        return self._write_back(record, plan.inputs, None, _Ready(supernetwork), solution)
 
     def _write_back(
         self,
         record: TravellerRecord,
         inputs: str | None,
         task: str | None,
-        supernetwork: Supernetwork,
+        ready: _Ready,
         solution: Solution,
-        key: str | None,
     ) -> Plan:
-        """Store a solution as the current plan, along the states of the stored supernetwork `key` or else its own."""
-        solutions, problem, city = (solution, *solution.alternatives), supernetwork.problem, self.world.city
+        """Store a solution as the current plan, along the stored states if there are some."""
+        problem = ready.supernetwork.problem
         settings = None if self.world.scenario.support_points else problem.traveller.uncertainty
-        seed, stale = settings.seed if settings else None, inputs != self.world.inputs(record)
+        solutions = (solution, *solution.alternatives)
         best, *others = (
-            replace(each.plan, id=uuid.uuid4().hex, scenario=self._name, inputs=inputs, seed=seed, stale=stale)
+            replace(
+                each.plan,
+                id=uuid.uuid4().hex,
+                scenario=self._name,
+                inputs=inputs,
+                seed=settings.seed if settings else None,
+                stale=inputs != self.world.inputs(record),
+            )
             for each in solutions
         )
         plan = replace(best, alternatives=tuple(others) or None)
-        paths = [[supernetworks.state_row(supernetwork, state) for state in each.states] for each in solutions]
-        for state in (state["properties"] for path in paths for state in path) if plan.resumed else ():
-            state["done"] = [*Resumption.of(plan).done, *state["done"]]
-        source = plans.Provenance(task, record.definition, city.name, city.version)
-        stale = plans.write(self._db, plan, paths, source, key, problem.support if plan.resumed else None)
-        return replace(plan, stale=stale)
+        done_before = Resumption.of(plan).done
+        paths = [
+            [supernetworks.state_row(ready.supernetwork, s, done_before) for s in each.states] for each in solutions
+        ]
+        source = plans.Provenance(
+            task=task,
+            definition=record.definition,
+            city=self.world.city.name,
+            city_version=self.world.city.version,
+        )
+        points = problem.support if plan.resumed else None
+        return replace(plan, stale=plans.write(self._db, plan, paths, source, ready.key, points))

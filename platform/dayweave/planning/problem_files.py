@@ -8,28 +8,28 @@ from dayweave.formats.support_csv import read_support, write_support
 from dayweave.formats.text import File, writing
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
-from dayweave.model.request import Request
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import modelled
+from dayweave.solver.budget import Budget
 from dayweave.uncertainty.days import DayModel
 
 
 def read_problem(network: Source, traveller: Source, support_points: File | None = None) -> Problem:
     """A checked problem, with support points that are read or else made."""
-    return read_with_model(network, traveller, support_points, Request())[0]
+    return read_with_model(network, traveller, support_points, Budget())[0]
 
 
 def read_with_model(
-    network: Source, traveller: Source, points: File | None, request: Request
+    network: Source, traveller: Source, points: File | None, budget: Budget
 ) -> tuple[Problem, DayModel | None]:
     city, person = read(Network, network).model, read(Traveller, traveller)
     with person.blame():
         check_fit(city, person.model)
         if points is None:
             model = DayModel(city, person.model)
-            return modelled(city, person.model, model, request), model
+            return modelled(city, person.model, model, budget), model
     support = read_support(Path(points), zones_in_force(city, person.model), components(city, person.model))
-    return Problem(city, person.model, support), None
+    return Problem.whole_day(city, person.model, support), None
 
 
 def write_problem(problem: Problem, folder: Path) -> list[Path]:

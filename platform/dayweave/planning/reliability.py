@@ -1,8 +1,9 @@
 """Makes `reliability` a promise about fresh days.
 
-A few dozen support points say little about the tail, and the search leans on their flukes. So each plan that it finds
-is replayed on many fresh days. Days like those that broke it join the points, the probabilities are raked until the
-points agree with the fresh days on how tight every plan so far is, and the search runs again.
+A few dozen support points say little about the tail, and the search leans on their flukes. So each
+plan that it finds is replayed on many fresh days. Days like those that broke it join the points,
+the probabilities are raked until the points agree with the fresh days on how tight every plan so
+far is, and the search runs again.
 """
 
 import math
@@ -14,164 +15,194 @@ import numpy as np
 
 from dayweave.diagnosis.conflicts import explain
 from dayweave.errors import Infeasible
+from dayweave.kernels.arrays import ByDay, ByItem, Float64, Int64
 from dayweave.model.problem import Problem
 from dayweave.model.support import SupportPoints
-from dayweave.solver.effort import Effort
-from dayweave.solver.pieces import Array
+from dayweave.solver.budget import Budget
+from dayweave.solver.result import Result
 from dayweave.solver.search import Search
-from dayweave.supernetwork.graph import Path
+from dayweave.supernetwork.moves import Hops
 from dayweave.supernetwork.product import Supernetwork
-from dayweave.supernetwork.replay import replay, totals
-from dayweave.supernetwork.simulation import components_of, slack
+from dayweave.supernetwork.replay import components_of, replay, slack, totals
 from dayweave.uncertainty.days import VALIDATION, DayModel
 
 FRESH_DAYS = 20_000
-_ROUNDS, _FREE_ROUNDS = 10, 4  # after the free rounds, late days count for more and more
+_SHARE_OF_TIME = 0.5
+_ROUNDS = 10
+_FREE_ROUNDS = 4  # after these, late days count for more and more
 _TIGHTENING = 1.3
 _DAYS_A_BAND = 3
 _RAKINGS = 40
 _GOOD_ENOUGH = 0.002  # a plan that gains less than this on the last one is not worth another round
 
 
-class _Trial(NamedTuple):
-    """A plan, the points that gave it, and how it does on the fresh days. `edges` cut its slack into bands."""
+class _Found(NamedTuple):
+    """The best plan on some points; or, if none `is_feasible`, the best of the most reliable."""
 
-    path: Path
+    path: Hops | None
+    is_feasible: bool
+    was_cut_short: bool
+
+
+class _Trial(NamedTuple):
+    """A plan, the points that gave it, and how it does on the fresh days."""
+
+    path: Hops
     support: SupportPoints
-    slack: Array
-    edges: Array
+    slack: Float64[ByDay]
+    edges: Float64[ByItem]  # cut the slack into bands, of which the first is the late days
     on_time: float
     value: float
 
+    def bands(self, spare: Float64[ByDay]) -> Int64[ByDay]:
+        """The band of each of some days' slack."""
+        return np.searchsorted(self.edges, spare, side="right")
 
-def calibrate(problem: Problem, model: DayModel, effort: Effort) -> Problem:
+
+def make_reliable(problem: Problem, model: DayModel, budget: Budget) -> Problem:
     """The problem with points whose best plan is on time on the share of fresh days asked for.
 
-    Raises `Infeasible`, saying what can be had, if none was found.
+    It takes up to half the budget's time. Raises `Infeasible`, saying what can be had, if it fails.
     """
     wanted = problem.traveller.reliability
     if not (0 < wanted < 1 and model.varies):
         return problem
+    budget = budget.aside(_SHARE_OF_TIME * budget.seconds)
     # One standard error of the fresh days is kept in hand.
-    allowed = max(1 - wanted - math.sqrt(wanted * (1 - wanted) / FRESH_DAYS), (1 - wanted) / 2)
+    may_be_late = max(1 - wanted - math.sqrt(wanted * (1 - wanted) / FRESH_DAYS), (1 - wanted) / 2)
     supernetwork = Supernetwork(problem)
     trials: list[_Trial] = []
     kept: _Trial | None = None
     for number in range(_ROUNDS):
-        path, feasible, stopped = _best_path(problem, effort)
-        if path is None:
+        found = _best_path(problem, budget)
+        if found.path is None:
             break
-        again = any(path == trial.path for trial in trials)
-        trial = _tried(supernetwork, path, problem.support, model, allowed)
+        is_repeat = any(found.path == trial.path for trial in trials)
+        trial = _tried(supernetwork, found.path, problem.support, model, may_be_late)
         trials.append(trial)
-        if feasible and 1 - trial.on_time <= allowed:
+        if found.is_feasible and 1 - trial.on_time <= may_be_late:
             gain = kept.value - trial.value if kept else math.inf
             kept = trial if gain > 0 else kept
-            if again or gain < _GOOD_ENOUGH or not _could_gain(trial, supernetwork, 1 - wanted):
+            if is_repeat or gain < _GOOD_ENOUGH or not _could_gain(supernetwork, trial, 1 - wanted):
                 break
-        elif (again and not feasible) or (kept and number >= _FREE_ROUNDS):
+        elif (is_repeat and not found.is_feasible) or (kept and number >= _FREE_ROUNDS):
             break
-        if stopped:
+        if found.was_cut_short:
             break
-        emphasis = (1 - wanted) / allowed * _TIGHTENING ** max(number + 1 - _FREE_ROUNDS, 0)
-        problem = replace(problem, support=_raked(supernetwork, problem.support, trials, model, emphasis))
+        emphasis = (1 - wanted) / may_be_late * _TIGHTENING ** max(number + 1 - _FREE_ROUNDS, 0)
+        support = _with_more_days(supernetwork, trial, model)
+        problem = replace(problem, support=_raked(supernetwork, support, trials, emphasis))
     if kept:
         return replace(problem, support=kept.support)
-    if not trials or stopped:
+    if not trials or found.was_cut_short:
         return problem  # the search proper will say why, or that it is not proved
-    raise _unmet(problem, max(trial.on_time for trial in trials), effort)
+    raise _unmet(problem, max(trial.on_time for trial in trials), budget)
 
 
-def _best_path(problem: Problem, effort: Effort) -> tuple[Path | None, bool, bool]:
-    """The best plan, or else the best of the most reliable; whether it is feasible; and whether a limit was hit."""
-
-    def search(reliability: float, any_plan: bool = False) -> tuple[Path | None, bool]:
+def _best_path(problem: Problem, budget: Budget) -> _Found:
+    def search(reliability: float, *, any_plan: bool = False) -> Result:
         traveller = problem.traveller.model_copy(update={"reliability": reliability})
-        searcher = Search(Supernetwork(replace(problem, traveller=traveller)), effort)
-        result = searcher.best(searcher.survey(), any_plan=any_plan)
-        return result.path, bool(result.stopped)
+        searcher = Search(Supernetwork(replace(problem, traveller=traveller)), budget)
+        return searcher.best(searcher.whole(), any_plan=any_plan)
 
-    path, stopped = search(problem.traveller.reliability)
-    if path or stopped:
-        return path, True, stopped
+    def is_too_high(reliability: float) -> bool:
+        return search(reliability, any_plan=True).path is None
+
+    result = search(problem.traveller.reliability)
+    if result.path or result.stopped_by:
+        return _Found(path=result.path, is_feasible=True, was_cut_short=bool(result.stopped_by))
     levels = np.linspace(0, problem.traveller.reliability, 65)[1:-1].tolist()
-    if not (reached := bisect_left(levels, True, key=lambda level: search(level, any_plan=True)[0] is None)):
-        return None, False, False
-    path, stopped = search(levels[reached - 1])
-    return path, False, stopped
+    if not (reached := bisect_left(levels, True, key=is_too_high)):
+        return _Found(path=None, is_feasible=False, was_cut_short=False)
+    result = search(levels[reached - 1])
+    return _Found(path=result.path, is_feasible=False, was_cut_short=bool(result.stopped_by))
 
 
-def _tried(supernetwork: Supernetwork, path: Path, support: SupportPoints, model: DayModel, allowed: float) -> _Trial:
+def _tried(
+    supernetwork: Supernetwork,
+    path: Hops,
+    support: SupportPoints,
+    model: DayModel,
+    may_be_late: float,
+) -> _Trial:
     days = model.days(VALIDATION, np.arange(FRESH_DAYS), components_of(supernetwork, path))
     outcomes = replay(supernetwork, path, days)
-    spare, disutility = slack(outcomes), totals(supernetwork, path, outcomes)[0]
-    home = disutility[np.isfinite(disutility)]
+    spare = slack(outcomes)
+    disutility = totals(outcomes).disutility
+    ended = disutility[np.isfinite(disutility)].tolist()
     objective = supernetwork.problem.traveller.objective
-    value = objective.of(home.tolist(), [1 / len(home)] * len(home)) if len(home) else math.inf
     # The plan could lose `turning` minutes of slack and keep the promise, but not one more.
-    turning = np.sort(spare)[int(allowed * FRESH_DAYS)]
-    edges = np.unique([0, turning, turning + 1] if np.isfinite(turning) else [0])
-    return _Trial(path, support, spare, edges, float((spare >= 0).mean()), value)
+    turning = np.sort(spare)[int(may_be_late * FRESH_DAYS)]
+    return _Trial(
+        path=path,
+        support=support,
+        slack=spare,
+        edges=np.unique([0.0, turning, turning + 1] if np.isfinite(turning) else [0.0]),
+        on_time=float((spare >= 0).mean()),
+        value=objective.of(ended, [1 / len(ended)] * len(ended)) if ended else math.inf,
+    )
 
 
-def _could_gain(trial: _Trial, supernetwork: Supernetwork, may_be_late: float) -> bool:
+def _could_gain(supernetwork: Supernetwork, trial: _Trial, may_be_late: float) -> bool:
     """Whether the points, unlike the fresh days, forbid the plan to give up some of its slack."""
-    spare, turning = slack(replay(supernetwork, trial.path, trial.support)), trial.edges[-1] - 1
+    spare = slack(replay(supernetwork, trial.path, trial.support))
+    turning = trial.edges[-1] - 1
     return bool(turning > 0 and trial.support.probabilities[spare < turning].sum() > may_be_late)
 
 
-def _raked(
-    supernetwork: Supernetwork, support: SupportPoints, trials: list[_Trial], model: DayModel, emphasis: float
-) -> SupportPoints:
-    """The points with days added to the last plan's thin bands, weighted to give each plan's bands their shares."""
+def _with_more_days(supernetwork: Supernetwork, trial: _Trial, model: DayModel) -> SupportPoints:
+    """A trial's points, and fresh days from the bands in which it has few. They are not raked."""
+    support = trial.support
+    of_points = trial.bands(slack(replay(supernetwork, trial.path, support)))
+    of_fresh_days = trial.bands(trial.slack)
+    is_unreliable = trial.on_time < supernetwork.problem.traveller.reliability
+    added: list[int] = []
+    weights = [support.probabilities]
+    for band in range(len(trial.edges)):
+        # A point that strands rules a plan out, so those are added only for want of other late days.
+        days = np.flatnonzero((of_fresh_days == band) & np.isfinite(trial.slack))
+        if band == 0 and not len(days) and is_unreliable:
+            days = np.flatnonzero(of_fresh_days == band)
+        wanted = min(_DAYS_A_BAND - int((of_points == band).sum()), len(days))
+        if wanted > 0:
+            days = days[np.argsort(trial.slack[days], kind="stable")]
+            added += days[(2 * np.arange(wanted) + 1) * len(days) // (2 * wanted)].tolist()
+            weights.append(np.full(wanted, len(days) / FRESH_DAYS / _DAYS_A_BAND))
+    if not added:
+        return support
+    minutes = np.concatenate([support.minutes, model.days(VALIDATION, np.array(added)).minutes])
+    return replace(support, probabilities=np.concatenate(weights), minutes=minutes)
 
-    def bands(trial: _Trial, spare: Array) -> Array:
-        return np.asarray(np.searchsorted(trial.edges, spare, side="right"))
 
-    last, added, weights = trials[-1], [], [support.probabilities]
-    ours, fresh = bands(last, slack(replay(supernetwork, last.path, support))), bands(last, last.slack)
-    for band in range(len(last.edges)):
-        # A point that strands rules a plan out altogether, so those are added only if there are no other late days.
-        members = np.flatnonzero((fresh == band) & np.isfinite(last.slack))
-        if band == 0 and not len(members) and last.on_time < supernetwork.problem.traveller.reliability:
-            members = np.flatnonzero(fresh == band)
-        if (short := min(_DAYS_A_BAND - int((ours == band).sum()), len(members))) > 0:
-            members = members[np.argsort(last.slack[members], kind="stable")]
-            added += members[(2 * np.arange(short) + 1) * len(members) // (2 * short)].tolist()
-            weights.append(np.full(short, len(members) / FRESH_DAYS / _DAYS_A_BAND))
-    minutes = (
-        np.concatenate([support.minutes, model.days(VALIDATION, np.array(added)).minutes]) if added else support.minutes
-    )
-    weight = np.concatenate(weights)
-    support = replace(support, probabilities=weight, minutes=minutes)
+def _raked(supernetwork: Supernetwork, support: SupportPoints, trials: list[_Trial], emphasis: float) -> SupportPoints:
+    """The points, weighted so that each trial's bands have their shares of the fresh days."""
     margins = []
     for trial in trials:
-        share = np.bincount(bands(trial, trial.slack), minlength=len(trial.edges) + 1) / FRESH_DAYS
+        share = np.bincount(trial.bands(trial.slack), minlength=len(trial.edges) + 1) / FRESH_DAYS
         share[:-1] *= emphasis
         share[-1] = max(1 - share[:-1].sum(), 0.01)
-        margins.append((bands(trial, slack(replay(supernetwork, trial.path, support))), np.maximum(share, 1e-6)))
+        band = trial.bands(slack(replay(supernetwork, trial.path, support)))
+        margins.append((band, np.maximum(share, 1e-6)))
+    weight = support.probabilities
     for _ in range(_RAKINGS):
-        for member, share in margins:
-            weight = weight * share[member] / np.bincount(member, weight)[member]
+        for band, share in margins:
+            weight = weight * share[band] / np.bincount(band, weight)[band]
     weight = np.maximum(weight / weight.sum(), 1e-7)
     return replace(support, probabilities=weight / weight.sum())
 
 
-def _unmet(problem: Problem, best: float, effort: Effort) -> Infeasible:
-    traveller, offer = problem.traveller, math.floor(100 * best - 0.5) / 100
-    details = explain(problem, "committed", effort).to_dict() if _best_path(problem, effort)[1] is False else {}
-    remedies = [
-        {
-            "limit": "reliability",
-            "activity": None,
-            "reliability": max(offer, 0),
-            "text": f"ask for a reliability of {max(offer, 0):g}",
-        }
-    ]
+def _unmet(problem: Problem, most_reliable: float, budget: Budget) -> Infeasible:
+    traveller = problem.traveller
+    offer = max(math.floor(100 * most_reliable - 0.5) / 100, 0)
+    details = {}
+    if not _best_path(problem, budget).is_feasible:
+        details = explain(problem, "committed", budget).to_dict()
+    text = f"ask for a reliability of {offer:g}"
+    remedies = [{"limit": "reliability", "activity": None, "reliability": offer, "text": text}]
     remedies += [each for each in details.get("remedies", ()) if each["limit"] != "reliability"]
     lines = [
-        f"{traveller.id}: no plan was found that is on time on {100 * traveller.reliability:g}% of days. "
-        f"The most reliable is on time on {100 * best:.1f}%.",
+        f"{traveller.id}: no plan was found that is on time on {100 * traveller.reliability:g}% of "
+        f"days. The most reliable is on time on {100 * most_reliable:.1f}%.",
         "Any one of these would help:",
         *(f"  - {each['text']}" for each in remedies),
     ]
@@ -179,6 +210,6 @@ def _unmet(problem: Problem, best: float, effort: Effort) -> Infeasible:
         "traveller": traveller.id,
         "conflict": details.get("conflict"),
         "remedies": remedies,
-        "most_reliable": best,
+        "most_reliable": most_reliable,
     }
     return Infeasible("\n".join(lines), facts)

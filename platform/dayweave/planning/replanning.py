@@ -10,13 +10,15 @@ from dayweave.model.problem import Problem, Seen
 from dayweave.model.request import Request
 from dayweave.model.support import SupportPoints, zone_of
 from dayweave.planning import solving
-from dayweave.planning.days import modelled, with_figures
+from dayweave.planning.days import with_figures
+from dayweave.planning.reliability import make_reliable
 from dayweave.planning.solving import Solution
 from dayweave.progress import log
 from dayweave.results.resumption import Resumption
-from dayweave.solver.effort import Effort
+from dayweave.solver.budget import Budget
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import DayModel
+from dayweave.uncertainty.points import make_points
 
 _LEAST_WEIGHT = 1e-6
 
@@ -25,7 +27,9 @@ def remainder(problem: Problem, now: Resumption, supplied: bool) -> tuple[Proble
     """The rest of a day, and its delay model given what was seen. Supplied points are reweighted instead."""
     support = _reweighted(problem.support, now.seen) if supplied else problem.support
     model = None if supplied else DayModel(problem.network, problem.traveller, now.seen)
-    return Problem(problem.network, now.remaining(problem.traveller), support, now.position), model
+    traveller = now.remaining(problem.traveller)
+    rest = replace(problem, traveller=traveller, support=support, start=now.position, under_way=True)
+    return rest, model
 
 
 def replan(problem: Problem, now: Resumption, supplied: bool, request: Request) -> tuple[Supernetwork, Solution]:
@@ -33,10 +37,13 @@ def replan(problem: Problem, now: Resumption, supplied: bool, request: Request) 
     rest, model = remainder(problem, now, supplied)
 
     def solve(reliability: float) -> tuple[Supernetwork, Solution]:
-        effort, traveller = Effort.of(request), rest.traveller.model_copy(update={"reliability": reliability})
+        budget = Budget.of(request)
+        traveller = rest.traveller.model_copy(update={"reliability": reliability})
         ready = replace(rest, traveller=traveller)
-        supernetwork = Supernetwork(modelled(rest.network, traveller, model, request, now.position) if model else ready)
-        solution = with_figures(supernetwork, solving.solve(supernetwork, request, effort), model)
+        if model:
+            ready = make_reliable(replace(ready, support=make_points(model)), model, budget)
+        supernetwork = Supernetwork(ready)
+        solution = with_figures(supernetwork, solving.solve(supernetwork, request, budget), model)
         return supernetwork, solution._replace(plan=replace(solution.plan, resumed=now.to_dict()))
 
     try:

@@ -10,12 +10,12 @@ from dayweave.formats.reading import Read, read
 from dayweave.model.network import Network
 from dayweave.model.policies import changed_network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
-from dayweave.model.request import Request
 from dayweave.model.settings import Settings
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import modelled
 from dayweave.progress import log
+from dayweave.solver.budget import Budget
 from dayweave.store import cities, scenarios
 from dayweave.store.database import Database
 from dayweave.store.networks import city_network
@@ -82,7 +82,7 @@ class World:
             check_fit(network, person)
         return network, person
 
-    def with_points(self, network: Network, traveller: Read[Traveller], request: Request) -> Problem:
+    def with_points(self, network: Network, traveller: Read[Traveller], budget: Budget) -> Problem:
         """The problem of a personalised traveller, on points that are made or else the scenario's own."""
         person, supplied = traveller.model, self._supplied
         if supplied is None:
@@ -90,12 +90,12 @@ class World:
                 settings = self._settings.uncertainty.overridden_by(person.uncertainty)
                 settings = settings if self.city.kind == "network" else settings.for_real_city()
                 person = person.model_copy(update={"uncertainty": settings})
-                return modelled(network, person, DayModel(network, person), request)
+                return modelled(network, person, DayModel(network, person), budget)
         network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
         support = supplied.fitted(components(network, person), zones_in_force(network, person))
         if supplied.components and not support.components:
             log.warning("%s: the scenario's support points name nothing in their network", person.id)
-        return Problem(network, person, support)
+        return Problem.whole_day(network, person, support)
 
     def model(self, problem: Problem) -> DayModel | None:
         """The source of a problem's fresh days, unless its points were supplied."""

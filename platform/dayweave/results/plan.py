@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dayweave.model.clock import clock
+from dayweave.results.figures import Parts, PlaceFacts, Resumed, SearchFigures, Simulated, VersusBest
 
 if TYPE_CHECKING:
     from polars import DataFrame
@@ -99,18 +100,18 @@ class Plan:
     expected: float
     on_time: float
     money: float
-    parts: dict[str, float]
+    parts: Parts
     optimal: bool
     gap: float
     skipped: tuple[str, ...]
     steps: tuple[Step, ...]
-    places: dict[str, dict[str, Any]]
+    places: dict[str, PlaceFacts]
     support_points: int
-    search: dict[str, Any] = field(default_factory=dict)
-    simulated: dict[str, Any] | None = None
-    resumed: dict[str, Any] | None = None
+    search: SearchFigures = field(default_factory=SearchFigures)
+    simulated: Simulated | None = None
+    resumed: Resumed | None = None
     alternatives: tuple["Plan", ...] | None = None
-    versus_best: dict[str, Any] | None = None
+    versus_best: VersusBest | None = None
     non_dominated: tuple["Plan", ...] | None = None
     id: str | None = None
     scenario: str | None = None

@@ -1,7 +1,6 @@
 """A day that is under way: where the traveller stands, what they have seen and what is left."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from dayweave.model.clock import clock, parse_time
 from dayweave.model.problem import (
@@ -9,6 +8,7 @@ from dayweave.model.problem import (
     Seen,
 )
 from dayweave.model.traveller import Traveller
+from dayweave.results.figures import Resumed, SeenDelay
 from dayweave.results.plan import Plan, Step
 
 
@@ -21,10 +21,18 @@ class Resumption:
     done: tuple[str, ...] = ()
     seen: tuple[Seen, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Resumed:
         """As a plan's `resumed`."""
-        seen = [{"component": each.component, "time": clock(each.minute), "minutes": each.delay} for each in self.seen]
-        return {"time": clock(self.minute), **self.position._asdict(), "done": list(self.done), "seen": seen}
+        return Resumed(
+            time=clock(self.minute),
+            place=self.position.place,
+            vehicle=self.position.vehicle,
+            vehicle_at=self.position.vehicle_at,
+            done=list(self.done),
+            seen=[
+                SeenDelay(component=each.component, time=clock(each.minute), minutes=each.delay) for each in self.seen
+            ],
+        )
 
     @staticmethod
     def of(plan: Plan) -> "Resumption":

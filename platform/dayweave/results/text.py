@@ -1,9 +1,9 @@
 """A plan as a day that a person could follow."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from dayweave.model.clock import clock
 from dayweave.results.plan import Plan, Step, Times
@@ -51,8 +51,10 @@ def outline(plan: Plan) -> str:
 
 def _rivals(plan: Plan) -> Iterator[str]:
     for number, other in enumerate(plan.alternatives or (), 1):
-        versus = other.versus_best or {}
-        parts = sorted(versus["more_on"].items(), key=lambda part: -part[1])
+        assert other.versus_best is not None
+        versus = other.versus_best
+        more_on = cast(Mapping[str, float], versus["more_on"])
+        parts = sorted(more_on.items(), key=lambda part: -part[1])
         spent = ", ".join(f"{part} {amount:+.2f}" for part, amount in parts if abs(amount) >= 0.005)
         yield f"Alternative {number} differs in {' and '.join(versus['differs'])}: {outline(other)}"
         yield f"  It costs {versus['more']:.3f} more" + (f" (on average: {spent})." if spent else ".")
@@ -183,10 +185,10 @@ def percent(share: float) -> str:
     return "<0.1%" if 0 < share < 0.0005 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
-def simulation_lines(figures: dict[str, Any]) -> Iterator[str]:
+def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
     """The figures from simulated days, the most important first."""
 
-    def share(entry: dict[str, Any]) -> str:
+    def share(entry: Mapping[str, Any]) -> str:
         low, high = entry["interval"]
         return f"{percent(entry['on_time'])} (95% interval {percent(low)} to {percent(high)})"
 

@@ -1,1 +1,1 @@
-"""The exact searches. Nothing here knows about Neo4j."""
+"""The exact search. `search.py` is the place to start, and docs/search.md is the guide."""

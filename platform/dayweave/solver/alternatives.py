@@ -1,7 +1,7 @@
 """The next best plans that differ in the order of activities, their places, or the main mode.
 
-Lawler's method: once the best plan of a set is known, the rest of the set splits into smaller sets, each of which is
-again a supernetwork with some moves barred.
+Lawler's method: once the best plan of a set is known, the rest of the set splits into smaller sets,
+each of which is again a supernetwork with some moves barred.
 """
 
 import math
@@ -11,108 +11,144 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dayweave.kernels.arrays import Bool, ByDoneSet, ByMove
 from dayweave.results.plan import mode_rank
-from dayweave.solver.pieces import Array
 from dayweave.solver.result import Result
-from dayweave.solver.search import Links, Search
-from dayweave.supernetwork.graph import Graph, Path
-from dayweave.supernetwork.product import FINISH, Supernetwork
-
-Visit = tuple[str, str]
-_HOME: Visit = ("", "")
+from dayweave.solver.search import GraphSource, Search
+from dayweave.supernetwork.graph import Graph
+from dayweave.supernetwork.moves import FINISH, Hops, Move
+from dayweave.supernetwork.product import Supernetwork
 
 
-class _Set(NamedTuple):
-    """The plans that begin with `visits`, go on with none of `barred`, and have the main `mode` if one is given."""
+class Destination(NamedTuple):
+    """An activity at a place."""
 
-    visits: tuple[Visit, ...] = ()
-    barred: frozenset[Visit] = frozenset()
-    mode: str | None = None
+    activity: str
+    place: str
 
 
-def visits_of(supernetwork: Supernetwork, path: Path) -> tuple[Visit, ...]:
+_END_OF_DAY = Destination(activity="", place="")
+
+
+class _PlanSet(NamedTuple):
+    """The plans that begin with `first`, go on to none of `barred`, and have this main mode."""
+
+    first: tuple[Destination, ...] = ()
+    barred: frozenset[Destination] = frozenset()
+    main_mode: str | None = None
+
+
+class _Candidate(NamedTuple):
+    best: Result
+    of: _PlanSet
+
+
+def _destination(move: Move) -> Destination:
+    return Destination(activity=move.subject, place=move.place)
+
+
+def destinations(supernetwork: Supernetwork, path: Hops) -> tuple[Destination, ...]:
     """A path's activities in order, each with its place."""
     moves = (supernetwork.moves[hop.move] for hop in path)
-    return tuple((move.subject, move.place) for move in moves if move.kind == "activity")
+    return tuple(_destination(move) for move in moves if move.kind == "activity")
 
 
-def main_mode(supernetwork: Supernetwork, path: Path) -> str:
+def main_mode(supernetwork: Supernetwork, path: Hops) -> str:
     """The highest-ranking mode that a path uses."""
-    return max({supernetwork.modes[supernetwork.mode[hop.move]] or "walk" for hop in path}, key=mode_rank)
+    return max({supernetwork.moves[hop.move].travel_mode or "walk" for hop in path}, key=mode_rank)
 
 
-def next_best(search: Search, best: Path, count: int) -> list[Result]:
-    """Up to `count` plans after the best one, in order. A limit that is hit ends the list with unproved ones."""
+def next_best(search: Search, best: Hops, count: int) -> tuple[list[Result], str | None]:
+    """Up to `count` plans after the best, in order; and the limit that cut them short, if any."""
     found: list[Result] = []
-    waiting: list[tuple[Result, _Set]] = []
-    path, within, stopped = best, _Set(), None
+    candidates: list[_Candidate] = []
+    parts = _split(search.context.supernetwork, _PlanSet(), best)
+    stopped_by = None
     while len(found) < count:
-        for part in _split(search.supernetwork, within, path) if not stopped else ():
-            wanted = count - len(found)
-            ceiling = waiting[wanted - 1][0].value if len(waiting) >= wanted else math.inf
-            result = search.best(_links(search, part), Result(value=ceiling))
+        wanted = count - len(found)
+        for part in () if stopped_by else parts:
+            # With enough candidates in hand, only a plan that beats the last of them matters.
+            enough = len(candidates) >= wanted
+            to_beat = Result(value=candidates[wanted - 1].best.value if enough else math.inf)
+            result = search.best(_source(search, part), to_beat)
             if result.path:
-                waiting = sorted([*waiting, (result, part)], key=lambda each: each[0].value)
-            if stopped := result.stopped:
+                candidates.append(_Candidate(best=result, of=part))
+                candidates.sort(key=lambda each: each.best.value)
+            if stopped_by := result.stopped_by:
                 break
-        if not waiting:
+        if not candidates:
             break
-        result, within = waiting.pop(0)
-        if stopped:
-            result.floor, result.stopped = 0.0, stopped
+        result, plan_set = candidates.pop(0)
+        if stopped_by:  # a set that was not searched may hold a better one
+            result.lower_bound = 0.0
+            result.stopped_by = stopped_by
         found.append(result)
-        path = result.path or ()
-    return found
+        parts = _split(search.context.supernetwork, plan_set, result.path or ())
+    return found, stopped_by
 
 
-def _split(supernetwork: Supernetwork, within: _Set, path: Path) -> Iterator[_Set]:
-    if within.mode is not None:
+def _split(supernetwork: Supernetwork, plans: _PlanSet, path: Hops) -> Iterator[_PlanSet]:
+    """The rest of a set, by where a plan first differs from the set's best, which is `path`."""
+    if plans.main_mode is not None:
         return
-    visits = (*visits_of(supernetwork, path), _HOME)
-    for length in reversed(range(len(within.visits), len(visits))):
-        barred = within.barred if length == len(within.visits) else frozenset()
-        yield _Set(visits[:length], barred | {visits[length]})
-    if len(visits) > 1:
+    order = (*destinations(supernetwork, path), _END_OF_DAY)
+    for length in reversed(range(len(plans.first), len(order))):
+        barred = plans.barred if length == len(plans.first) else frozenset()
+        yield _PlanSet(first=order[:length], barred=barred | {order[length]})
+    if len(order) > 1:
         modes = {mode or "walk" for mode in supernetwork.modes} - {main_mode(supernetwork, path)}
-        yield from (_Set(visits, mode=mode) for mode in sorted(modes))
+        yield from (_PlanSet(first=order, main_mode=mode) for mode in sorted(modes))
 
 
-def _links(search: Search, part: _Set) -> Links:
-    supernetwork = search.supernetwork
-    allowed, done = supernetwork.allowed.copy(), 0
-    columns = np.append(FINISH, np.flatnonzero(supernetwork.adds))
-    visits = [(supernetwork.moves[move].subject, supernetwork.moves[move].place) for move in columns]
-    for visit in part.visits:
-        allowed[done, columns] &= [each == visit for each in visits]
-        done |= 0 if visit == _HOME else supernetwork.done_set([visit[0]])
-    allowed[done, columns] &= [each not in part.barred for each in visits]
-    if part.mode is None:
-        return search.survey(allowed)
-    allowed &= np.array([mode_rank(mode or "walk") <= mode_rank(part.mode) for mode in supernetwork.modes])[
-        supernetwork.mode
-    ]
-    if part.mode == "walk":
-        return search.survey(allowed)
-    return _Using(supernetwork, search.survey(allowed), supernetwork.mode == supernetwork.modes.index(part.mode))
+def _source(search: Search, plans: _PlanSet) -> GraphSource:
+    supernetwork = search.context.supernetwork
+    allowed = _in_order(supernetwork, plans)
+    if plans.main_mode is None:
+        return search.whole(allowed)
+    mode_of = supernetwork.rates.mode
+    highest = mode_rank(plans.main_mode)
+    low_enough = np.array([mode_rank(mode or "walk") <= highest for mode in supernetwork.modes])
+    whole = search.whole(allowed & low_enough[mode_of])
+    if plans.main_mode == "walk":
+        return whole
+    moves = mode_of == supernetwork.modes.index(plans.main_mode)
+    return _MustUse(source=whole, moves=moves, start=supernetwork.spots.start)
+
+
+def _in_order(supernetwork: Supernetwork, plans: _PlanSet) -> Bool[ByDoneSet, ByMove]:
+    """The moves that keep to the activities that a set begins with."""
+    allowed = supernetwork.allowed.copy()
+    moves = np.append(FINISH, np.flatnonzero(supernetwork.adds))
+    leads_to = [_destination(supernetwork.moves[move]) for move in moves]
+    done = 0
+    for destination in plans.first:
+        allowed[done, moves] &= [each == destination for each in leads_to]
+        if destination != _END_OF_DAY:
+            done |= supernetwork.done_set(destination.activity)
+    allowed[done, moves] &= [each not in plans.barred for each in leads_to]
+    return allowed
 
 
 @dataclass(frozen=True)
-class _Using:
-    """The plans that make at least one of some `moves`: each node has one copy for before that, and one for after."""
+class _MustUse:
+    """The plans that make at least one of some moves. Each node gets a copy for after that."""
 
-    supernetwork: Supernetwork
-    links: Links
-    moves: Array
-    reach = math.inf
+    source: GraphSource
+    moves: Bool[ByMove]
+    start: int
+    complete_below = math.inf
 
-    def cut(self, nodes: int, ceiling: float) -> Graph:
-        graph = self.links.cut(nodes, ceiling)
-        after = np.int32(len(graph.done))
-        from_start = (graph.done[graph.tail] == 0) & (graph.spot[graph.tail] == self.supernetwork.start)
-        copied = np.flatnonzero(~from_start)
-        tail = np.concatenate([graph.tail, graph.tail[copied] + after])
-        head = np.concatenate([graph.head + after * self.moves[graph.move], graph.head[copied] + after])
-        # The day may not end in the first copy: those links become loops, which are then dropped.
-        head[: len(graph.move)] = np.where(graph.move == FINISH, graph.tail, head[: len(graph.move)])
-        doubled = graph.with_copies(np.arange(after), copied, tail, head)
+    def cut(self, nodes: int, upper_bound: float) -> Graph:
+        graph = self.source.cut(nodes, upper_bound)
+        to_copy = np.int32(len(graph.done))
+        heads = graph.head + to_copy * self.moves[graph.move]
+        # The day may end only in the copy. The other endings become loops, which are then dropped.
+        heads = np.where(graph.move == FINISH, graph.tail, heads)
+        copied = np.flatnonzero(~graph.is_start(self.start)[graph.tail])
+        doubled = graph.with_copies(
+            nodes=np.arange(len(graph.done)),
+            links=copied,
+            tail=np.concatenate([graph.tail, graph.tail[copied] + to_copy]),
+            head=np.concatenate([heads, graph.head[copied] + to_copy]),
+        )
         return doubled.only(doubled.tail != doubled.head)

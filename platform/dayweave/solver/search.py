@@ -1,69 +1,96 @@
-"""The exact search: ever larger graphs of the most promising links, until one provably holds the best plan."""
+"""The exact search: ever larger graphs of the most promising links, until one holds the best plan."""
 
 import math
 from typing import Protocol
 
-from dayweave.solver import committed, hindsight
-from dayweave.solver.effort import Effort, Exhausted
-from dayweave.solver.homecomings import split_homecomings
-from dayweave.solver.pieces import Array
+from dayweave.kernels.arrays import Bool, ByDoneSet, ByMove
+from dayweave.solver.bounds.static import StaticBound
+from dayweave.solver.budget import Budget, Exhausted
+from dayweave.solver.committed.search import improve as improve_committed
+from dayweave.solver.context import ALL_SHORTCUTS, Context, Shortcuts
+from dayweave.solver.hindsight.search import improve as improve_hindsight
+from dayweave.solver.objective import compiled
 from dayweave.solver.result import Result
-from dayweave.solver.risk import risk_of
-from dayweave.solver.stage import narrow
-from dayweave.solver.survey import Survey
+from dayweave.solver.revisits import split_by_tour
 from dayweave.solver.tables import tabulate
+from dayweave.solver.timed_graph import prune
 from dayweave.supernetwork.graph import Graph
 from dayweave.supernetwork.product import Supernetwork
 
+ALL_NODES = 2**40
 _FIRST_NODES = 48
 _GROWTH = 8
 _GRACE_SECONDS = 5.0
-ALL = 2**40
+_BYTES_A_LINK = 100  # what pruning holds
+_BYTES_A_LINK_AND_POINT = 8
 
 
-class Links(Protocol):
-    """Where a search takes its links from: a survey of the whole supernetwork, or a graph pulled from the store."""
+class GraphSource(Protocol):
+    """What graphs are cut from: the whole supernetwork, or a part that the store gave."""
 
     @property
-    def reach(self) -> float:
-        """Every plan worth less than this is among the links."""
+    def complete_below(self) -> float:
+        """Every plan of a lower value than this lies in it."""
 
-    def cut(self, nodes: int, ceiling: float) -> Graph:
-        """The links that may lie on a plan worth `ceiling` or less, or those among about the `nodes` best nodes."""
+    def cut(self, nodes: int, upper_bound: float) -> Graph:
+        """The links that `upper_bound` does not rule out, among about the `nodes` best nodes."""
 
 
 class Search:
     """Searches of one problem, which share its tables."""
 
-    def __init__(self, supernetwork: Supernetwork, effort: Effort, timing: str = "committed") -> None:
-        self._improve = hindsight.improve if timing == "hindsight" else committed.improve
-        self.supernetwork, self.effort = supernetwork, effort
-        self.tables = tabulate(supernetwork, effort)
-        self.risk = risk_of(supernetwork.problem.traveller.objective, self.tables.probability)
+    def __init__(
+        self,
+        supernetwork: Supernetwork,
+        budget: Budget,
+        timing: str = "committed",
+        shortcuts: Shortcuts = ALL_SHORTCUTS,
+    ) -> None:
+        tables = tabulate(supernetwork, budget)
+        self.context = Context(
+            supernetwork=supernetwork,
+            tables=tables,
+            objective=compiled(supernetwork.problem.traveller.objective, tables.probability),
+            budget=budget,
+            shortcuts=shortcuts,
+        )
+        self._improve = improve_hindsight if timing == "hindsight" else improve_committed
 
-    def survey(self, allowed: Array | None = None) -> Survey:
-        """The whole supernetwork, or the part in which each done set has only the `allowed` moves."""
-        allowed = self.supernetwork.allowed if allowed is None else allowed
-        return Survey(self.supernetwork, self.tables, self.risk, allowed, self.effort)
+    def whole(self, allowed: Bool[ByDoneSet, ByMove] | None = None) -> StaticBound:
+        """The whole supernetwork, or the part in which each done set has only `allowed` moves."""
+        if allowed is None:
+            allowed = self.context.supernetwork.allowed
+        return StaticBound(self.context, allowed)
 
-    def best(self, links: Links, known: Result | None = None, *, any_plan: bool = False) -> Result:
-        """The best plan that beats the `known` one, or with `any_plan` the best of the first graph that has one."""
+    def best(self, source: GraphSource, known: Result | None = None, *, any_plan: bool = False) -> Result:
+        """The best plan that beats the `known` one. `any_plan` stops at the first graph with one."""
+        budget = self.context.budget
         result = known or Result()
-        nodes = _FIRST_NODES if self.effort.prune_links else ALL
+        nodes = _FIRST_NODES if self.context.shortcuts.prune_links else ALL_NODES
         try:
             while not result.proved and not (any_plan and result.path):
-                self.effort.grace = _GRACE_SECONDS if result.value == math.inf else 0.0
-                self.effort.check()
-                graph = split_homecomings(self.supernetwork, links.cut(nodes, result.value))
-                self.effort.check(len(graph.move) * (100 + 8 * len(self.tables.probability)))
-                graph, stage = narrow(self.supernetwork, self.tables, self.risk, graph, result.value)
-                result.nodes, result.links = max(result.nodes, len(graph.done)), max(result.links, len(graph.move))
-                if stage:
-                    self._improve(self.supernetwork, self.tables, self.risk, graph, stage, self.effort, result)
-                result.floor = max(result.floor, min(graph.reach, result.value))
-                if graph.reach >= links.reach:
+                budget.grace = _GRACE_SECONDS if result.value == math.inf else 0.0
+                budget.check()
+                complete_below = self._search(source.cut(nodes, result.value), result)
+                # A plan in that graph is no better than the best known, and one outside it has at
+                # least the value below which the graph is complete.
+                result.raise_lower_bound(result.value, complete_below)
+                if complete_below >= source.complete_below:
                     break
                 nodes *= _GROWTH
         except Exhausted as limit:
-            result.stopped = str(limit)
+            result.stopped_by = str(limit)
         return result
+
+    def _search(self, graph: Graph, result: Result) -> float:
+        """Improve `result` by one graph, and say below what value that graph is complete."""
+        context = self.context
+        graph = split_by_tour(context.supernetwork, graph)
+        bytes_a_link = _BYTES_A_LINK + _BYTES_A_LINK_AND_POINT * context.points
+        context.budget.check(len(graph.move) * bytes_a_link)
+        graph, timed = prune(context, graph, result.value)
+        result.nodes = max(result.nodes, len(graph.done))
+        result.links = max(result.links, len(graph.move))
+        if timed:
+            self._improve(context, graph, timed, result)
+        return graph.complete_below

@@ -2,9 +2,9 @@
 
 import math
 
-from dayweave.solver.effort import Effort, Exhausted
-from dayweave.solver.search import ALL, Search
-from dayweave.solver.stage import narrow
+from dayweave.solver.budget import Budget, Exhausted
+from dayweave.solver.search import ALL_NODES, Search
+from dayweave.solver.timed_graph import prune
 from dayweave.supernetwork.graph import Graph
 from dayweave.supernetwork.product import Supernetwork
 
@@ -13,20 +13,22 @@ _MOST_NODES = 12_000
 _SECONDS_TO_CUT = 5.0
 
 
-def shortlist(supernetwork: Supernetwork, effort: Effort) -> Graph:
-    """The links that bounds cannot rule out, given a first plan found among the most promising ones.
+def shortlist(supernetwork: Supernetwork, budget: Budget) -> Graph:
+    """The links that bounds cannot rule out, given a first plan from the most promising ones.
 
-    A small result is filled up with the next best nodes, so that queries see the rivals too; a huge one is cut off.
+    A small graph is filled up with the next best nodes, so that queries see the rivals too, and a
+    huge one is cut off.
     """
-    search = Search(supernetwork, effort)
-    survey = search.survey()
-    first = search.best(survey, any_plan=True)
-    fewest = survey.cut(_FEWEST_NODES, math.inf)
-    if first.path is None or first.value < fewest.reach:
+    search = Search(supernetwork, budget)
+    budget.reached = set()  # the search can go beyond any shortlist, so no answer depends on these
+    whole = search.whole()
+    first = search.best(whole, any_plan=True)
+    fewest = whole.cut(_FEWEST_NODES, math.inf)
+    if first.path is None or first.value < fewest.complete_below:
         return fewest
-    effort.grace = _SECONDS_TO_CUT
+    budget.grace = _SECONDS_TO_CUT
     try:
-        needed, _ = narrow(supernetwork, search.tables, search.risk, survey.cut(ALL, first.value), first.value * 1.0001)
+        needed, _ = prune(search.context, whole.cut(ALL_NODES, first.value), first.value * 1.0001)
     except Exhausted:
         return fewest
     return needed.cut(_MOST_NODES, math.inf)

@@ -1,171 +1,191 @@
-"""Tabulates every move of a problem once, for all states to share."""
+"""Tabulates every move of a problem once, for all states to share, and notes its extremes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dayweave.errors import InputError
-from dayweave.model.fields import value_at
-from dayweave.model.problem import activity_component, route_component, segment_component
+from dayweave.kernels.arrays import (
+    ByMinute,
+    ByMove,
+    ByPart,
+    ByPeriod,
+    ByPoint,
+    BySlot,
+    Float32,
+    Float64,
+    Int32,
+    Int64,
+    Records,
+)
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.model.support import zone_of
-from dayweave.solver import pieces
-from dayweave.solver.effort import Effort
-from dayweave.solver.pieces import NEVER, Array, Prices
-from dayweave.supernetwork.product import FINISH, Supernetwork
+from dayweave.solver.budget import Budget
+from dayweave.solver.threads import share_out
+from dayweave.supernetwork.link_cost import BASE, MINUTES, PARTS, TRAVEL
+from dayweave.supernetwork.product import Supernetwork
+from dayweave.supernetwork.steps.pieces import HORIZON, PIECE, Periods, StoredPiece, piece_end
+from dayweave.supernetwork.steps.rule import Rows, Tabulator
+
+# Where points may be late, the least costs count only this share of the charge for lateness. The
+# rest is kept for `TimedGraph.overdue_rate`, so that the two can be added.
+LATENESS_IN_LEAST = 0.5
+_POINTS_A_TASK = 5
 
 
 class Tables(NamedTuple):
-    """What each move takes and costs, and its extremes."""
+    """What each move takes and costs, at every minute of every support point."""
 
-    pieces: Array  # by point and slot
-    first: Array  # by move: its first slot
-    least: Array  # by move, period, part and point; see `pieces.summarise`
-    period_at: Array  # by minute
-    fewest: Array  # by move: it takes at least so many minutes
-    earliest: Array  # by move: it never ends before
-    deadline: Array  # by move: starting after this strands, or is late by at least the difference
-    probability: Array  # by point
+    pieces: Records[ByPoint, BySlot]
+    first_slot: Int64[ByMove]
+    probability: Float64[ByPoint]
+    period_at: Int64[ByMinute]
+    # The least of each part of `link_cost` when the move is begun in a period. Each part takes its
+    # own best minute, so together they cost no more than any one minute does.
+    least: Float32[ByMove, ByPeriod, ByPart, ByPoint]
+    # These three hold in every point.
+    fewest_minutes: Int32[ByMove]
+    earliest_end: Int32[ByMove]
+    deadline: Int32[ByMove]  # beginning later strands, or is late by at least the difference
 
 
-def tabulate(supernetwork: Supernetwork, effort: Effort) -> Tables:
+class _Extremes(NamedTuple):
+    """The same in each point by itself."""
+
+    least: Float32[ByPoint, ByMove, ByPeriod, ByPart]
+    fewest_minutes: Int32[ByPoint, ByMove]
+    earliest_end: Int32[ByPoint, ByMove]
+    last_start: Int32[ByPoint, ByMove]  # that does not strand
+
+
+def tabulate(supernetwork: Supernetwork, budget: Budget) -> Tables:
     """The tables of a problem."""
     problem = supernetwork.problem
-    prices = _prices(supernetwork)
-    first = _slots(supernetwork, len(prices.zone))
-    slots = np.stack([first[:-1], first[1:]], axis=1)
-    simple, visits, rides = _simple(supernetwork, slots), _visits(supernetwork, slots), _rides(supernetwork, slots)
-    points, moves = len(problem.support), len(supernetwork.moves)
-    size = points * (int(first[-1]) * pieces.PIECE.itemsize + moves * len(prices.zone) * 24)
-    if size > effort.memory:
+    periods = _periods(supernetwork)
+    rules = zip(supernetwork.rule_of, supernetwork.moves, strict=True)
+    slots = [rule.most_pieces(move, periods) + 1 for rule, move in rules]
+    first_slot = np.cumsum([0, *slots])
+    points = len(problem.support)
+    moves = len(supernetwork.moves)
+    least_bytes = moves * len(periods.zone) * PARTS * np.dtype(np.float32).itemsize
+    size = points * (sum(slots) * PIECE.itemsize + 2 * least_bytes)  # `least` is laid out twice
+    if not budget.holds(size):
         raise InputError(
-            f"{problem.traveller.id}: {points:,} support points on this network need {size / 2**30:.1f} GB of tables, "
-            "which is over the memory limit; use fewer points or raise --memory-limit"
+            f"{problem.traveller.id}: {points:,} support points on this network need "
+            f"{size / 2**30:.1f} GB of tables, which is over the memory limit; use fewer points or "
+            "raise --memory-limit"
         )
-    table = np.empty((points, first[-1]), pieces.PIECE)
-    least = np.empty((points, moves, len(prices.zone), 3), np.float32)
-    limits = np.empty((points, moves, 3), np.int32)
+
+    pieces = np.empty((points, sum(slots)), PIECE)
+    extremes = _Extremes(
+        least=np.empty((points, moves, len(periods.zone), PARTS), np.float32),
+        fewest_minutes=np.empty((points, moves), np.int32),
+        earliest_end=np.empty((points, moves), np.int32),
+        last_start=np.empty((points, moves), np.int32),
+    )
+    tabulators = _tabulators(supernetwork, first_slot, periods)
     delays = np.require(problem.support.minutes, requirements=("C", "W"))
+    may_be_late = problem.traveller.reliability < 1
+    left_out = (1 - LATENESS_IN_LEAST) * problem.traveller.preferences.late
 
-    def fill(point: int) -> None:
-        pieces.tabulate_simple(table[point], delays[point], simple, prices)
-        pieces.tabulate_visits(table[point], delays[point], visits, prices)
-        pieces.tabulate_rides(table[point], delays[point], rides, prices)
-        pieces.summarise(table[point], first, prices, problem.traveller.reliability == 1, least[point], limits[point])
+    def fill(first: int) -> None:
+        some = slice(first, first + _POINTS_A_TASK)
+        for tabulator in tabulators:
+            tabulator(pieces[some], delays[some])
+        their_extremes = _Extremes._make(array[some] for array in extremes)
+        _find_extremes(pieces[some], first_slot, periods, may_be_late, left_out, their_extremes)
 
-    effort.share(fill, points, size, timed=False)
-    fewest, earliest, deadline = limits[..., 0].min(axis=0), limits[..., 1].min(axis=0), limits[..., 2].max(axis=0)
-    visited = np.searchsorted(first, visits.slot[:, 0])
-    deadline[visited] = np.minimum(visits.start_by, visits.closing - fewest[visited])
-    by_lane = np.ascontiguousarray(least.transpose(1, 2, 3, 0))
-    return Tables(table, first, by_lane, prices.period_at, fewest, earliest, deadline, problem.support.probabilities)
-
-
-def _prices(supernetwork: Supernetwork) -> Prices:
-    traveller, zones = supernetwork.problem.traveller, supernetwork.problem.support.zones
-    preferences, dawn = traveller.preferences, traveller.day[0]
-    profiles = [preferences.modes.get(mode, preferences.time) for mode in supernetwork.modes]
-    changes = {dawn, *zones}.union(*(profile for profile in profiles if isinstance(profile, dict)))
-    periods = sorted(minute for minute in changes if minute >= dawn)
-    minutes = np.arange(NEVER + 1)
-    return Prices(
-        np.array([*periods, NEVER]),
-        zone_of(zones, np.array(periods)),
-        zone_of(zones, minutes),
-        zone_of(periods, minutes),
-        np.array([[value_at(profile, minute) for minute in periods] for profile in profiles], np.float64),
-        preferences.wait,
-        preferences.late,
+    share_out(fill, range(0, points, _POINTS_A_TASK), threads=budget.threads, size=size)
+    fewest_minutes = extremes.fewest_minutes.min(axis=0)
+    deadline = extremes.last_start.max(axis=0)
+    for number, move in enumerate(supernetwork.moves):
+        stated = supernetwork.rule_of[number].deadline(move, fewest_minutes[number])
+        if stated is not None:
+            deadline[number] = stated
+    return Tables(
+        pieces=pieces,
+        first_slot=first_slot,
+        probability=problem.support.probabilities,
+        period_at=periods.period_at,
+        least=np.ascontiguousarray(np.moveaxis(extremes.least, 0, -1)),
+        fewest_minutes=fewest_minutes,
+        earliest_end=extremes.earliest_end.min(axis=0),
+        deadline=deadline,
     )
 
 
-def _slots(supernetwork: Supernetwork, periods: int) -> Array:
-    trips = [len(timetable) for timetable in supernetwork.timetables]
-    room = {"route": periods, "activity": 2 * periods + 3, "finish": 2}
-    sizes = [
-        sum(trips[calling.line] for calling in supernetwork.rides[move]) + 1
-        if move.kind == "ride"
-        else room.get(move.kind, 1)
-        for move in supernetwork.moves
-    ]
-    return np.concatenate([[0], np.cumsum(np.array(sizes) + 1)])
-
-
-def _columns(rows: list[tuple[float, ...]], whole: int) -> list[Array]:
-    """Rows as columns, of which the first so many are whole numbers."""
-    columns = np.array(rows, np.float64).T
-    return [*columns[:whole].astype(np.int64, order="C"), *columns[whole:].copy()]
-
-
-def _simple(supernetwork: Supernetwork, slots: Array) -> pieces.Simple:
-    problem, preferences = supernetwork.problem, supernetwork.problem.traveller.preferences
-    routes = {route.id: route for route in problem.network.routes}
-    rows: list[tuple[float, ...]] = []
-    for index, move in enumerate(supernetwork.moves):
-        if move.kind == "stay":
-            rows.append((index, 0, -1, -1, 0, 0))
-        elif move.kind == "route":
-            route = routes[move.subject]
-            component = problem.support.index.get(route_component(route.id), -1)
-            money = preferences.money * route.cost, preferences.money * route.cost_per_minute
-            rows.append((index, route.minutes, component, supernetwork.mode[index], *money))
-        elif move.kind in ("park", "pick"):
-            parking = supernetwork.parkings[move.mode, move.place]
-            minutes, fee = (parking.park_minutes(move.mode), parking.fee) if move.kind == "park" else (parking.pick, 0)
-            rows.append((index, minutes, -1, -1, preferences.money * fee, preferences.time))
-    moves, *columns = _columns(rows, 4)
-    return pieces.Simple(slots[moves], *columns)
-
-
-def _visits(supernetwork: Supernetwork, slots: Array) -> pieces.Visits:
-    problem, preferences = supernetwork.problem, supernetwork.problem.traveller.preferences
-    options = {activity.id: activity.options() for activity in problem.traveller.activities}
-    rows: list[tuple[float, ...]] = [(FINISH, 0, -1, 0, 2 * NEVER, problem.traveller.day[1], 0, 0, 0, 0, 0)]
-    for index, move in enumerate(supernetwork.moves):
-        if move.kind == "activity":
-            option = options[move.subject][move.option]
-            wish = option.prefer_start
-            rows.append(
-                (
-                    index,
-                    option.minutes or 0,
-                    problem.support.index.get(activity_component(move.subject, move.place), -1),
-                    *(option.window or (0, 2 * NEVER)),
-                    NEVER if option.start_by is None else option.start_by,
-                    wish.at if wish else 0,
-                    option.penalty + preferences.money * option.cost,
-                    (preferences.time if option.rate is None else option.rate)
-                    + preferences.money * option.cost_per_minute,
-                    *((wish.early, wish.late) if wish else (0, 0)),
-                )
-            )
-    moves, *columns = _columns(rows, 7)
-    return pieces.Visits(slots[moves], *columns)
-
-
-def _rides(supernetwork: Supernetwork, slots: Array) -> pieces.Rides:
-    network, support = supernetwork.problem.network, supernetwork.problem.support
-    preferences = supernetwork.problem.traveller.preferences
-    nothing = np.zeros(0, np.int64)
-    times = np.concatenate([nothing.reshape(0, 2), *(table.reshape(-1, 2) for table in supernetwork.timetables)])
-    components, trips, calls = [nothing], [], 0
-    for line, table in zip(network.lines, supernetwork.timetables, strict=True):
-        segments = [support.index.get(segment_component(line.id, k), -1) for k in range(1, len(line.stops))]
-        components.append(np.tile([*segments, -2], len(table)))
-        trips.append(calls + np.arange(len(table)) * len(line.stops))
-        calls += len(table) * len(line.stops)
-    served = [(ride, *calling) for ride, pool in enumerate(supernetwork.rides.values()) for calling in pool]
-    ride, lines, board, alight = np.repeat(
-        np.array(served, np.int64).reshape(-1, 4), [len(trips[row[1]]) for row in served] or nothing, axis=0
-    ).T
-    trip = np.concatenate([nothing, *(trips[row[1]] for row in served)])
-    order = np.argsort(ride << 32 | times[trip + alight, 0], kind="stable")
-    fare, per_minute = np.array([(line.fare, line.cost_per_minute) for line in network.lines]).reshape(-1, 2).T
-    fixed = preferences.boarding + preferences.time * (network.board + network.alight) + preferences.money * fare
-    moves = np.array([supernetwork.move_index[move] for move in supernetwork.rides], np.int64)
-    return pieces.Rides(
-        *(times[:, 0].copy(), times[:, 1].copy(), np.concatenate(components)),
-        *(slots[moves], supernetwork.mode[moves], np.searchsorted(ride, np.arange(len(moves) + 1))),
-        *((trip + board)[order], (trip + alight)[order]),
-        *(fixed[lines[order]], preferences.money * per_minute[lines[order]]),
-        *(network.board, network.alight),
+def _periods(supernetwork: Supernetwork) -> Periods:
+    traveller = supernetwork.problem.traveller
+    zones = supernetwork.problem.support.zones
+    day_start = traveller.day[0]
+    profiles = [traveller.preferences.modes.get(mode) for mode in supernetwork.modes]
+    changes = {day_start, *zones}.union(*(each for each in profiles if isinstance(each, dict)))
+    starts = sorted(minute for minute in changes if minute >= day_start)
+    minutes = np.arange(HORIZON + 1)
+    return Periods(
+        start=np.array([*starts, HORIZON]),
+        zone=zone_of(zones, np.array(starts)),
+        zone_at=zone_of(zones, minutes),
+        period_at=zone_of(starts, minutes),
     )
+
+
+def _tabulators(supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: Periods) -> list[Tabulator]:
+    tabulators = []
+    for rule in supernetwork.rules:
+        if rule.moves:
+            first = supernetwork.move_number[rule.moves[0]]
+            their_slots = first_slot[first : first + len(rule.moves) + 1]
+            tabulators.append(rule.tabulator(their_slots, periods))
+    return tabulators
+
+
+@kernel
+def _find_extremes(
+    rows: Rows,
+    first_slot: Int64[ByMove],
+    periods: Periods,
+    may_be_late: bool,
+    left_out: float,
+    extremes: _Extremes,
+) -> None:
+    """Fill `extremes`. `left_out` is the charge for a minute's lateness that `least` omits."""
+    extremes.least[:] = np.inf
+    for point in range(len(rows)):
+        row = rows[point]
+        for move in range(len(first_slot) - 1):
+            fewest_minutes = HORIZON
+            earliest_end = HORIZON
+            last = -1
+            slot = first_slot[move]
+            while row[slot].start < HORIZON and row[slot].base < np.inf:
+                piece = row[slot]
+                slot += 1
+                last = row[slot].start - 1
+                fewest_minutes = min(fewest_minutes, piece_end(piece, last) - last)
+                earliest_end = min(earliest_end, piece_end(piece, piece.start))
+                if may_be_late or piece.lateness == 0:
+                    _lower_least(extremes.least[point, move], piece, last, periods, left_out)
+            extremes.fewest_minutes[point, move] = fewest_minutes
+            extremes.earliest_end[point, move] = earliest_end
+            extremes.last_start[point, move] = last
+
+
+@inlined
+def _lower_least(
+    least: Float32[ByPeriod, ByPart],
+    piece: StoredPiece,
+    last: int,
+    periods: Periods,
+    left_out: float,
+) -> None:
+    """Take in a piece that holds up to the minute `last`. It is linear, so an end is cheapest."""
+    base = piece.base - left_out * piece.lateness
+    slope = piece.base_slope - left_out * piece.lateness_slope
+    for period in range(periods.period_at[piece.start], periods.period_at[last] + 1):
+        earliest = max(piece.start, periods.start[period])
+        latest = min(last, periods.start[period + 1] - 1)
+        cheapest = base + slope * ((latest if slope < 0 else earliest) - piece.start)
+        least[period, BASE] = min(least[period, BASE], max(cheapest, 0.0))
+        least[period, TRAVEL] = min(least[period, TRAVEL], piece.travel)
+        least[period, MINUTES] = min(least[period, MINUTES], piece_end(piece, latest) - latest)

@@ -3,6 +3,7 @@
 import json
 import uuid
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,17 +27,23 @@ class Pulled(NamedTuple):
     key: str
     supernetwork: Supernetwork
     graph: Graph
+    is_provisional: bool  # whether a limit cut short the making of its support points
 
 
-def state_row(supernetwork: Supernetwork, state: State) -> dict[str, Any]:
-    """The labels and properties of a `State` node. `node` numbers it within its supernetwork."""
+def state_row(supernetwork: Supernetwork, state: State, done_before: Sequence[str] = ()) -> dict[str, Any]:
+    """The labels and properties of a `State` node. `node` numbers it within its supernetwork.
+
+    The rest of a day knows nothing of the activities that were `done_before` it began.
+    """
+    spot = supernetwork.spot(state)
     labels = ["Parked" if state.vehicle_at else "InUse" if state.vehicle else "VehiclesHome"]
-    if state.phase == "end":
+    if spot == supernetwork.spots.end:
         labels.append("End")
-    elif not state.done and supernetwork.spot(state) == supernetwork.start:
+    elif spot == supernetwork.spots.start and not state.done:
         labels.append("Start")
-    node = supernetwork.done_set(state.done) * supernetwork.spots + supernetwork.spot(state)
-    return {"labels": labels, "properties": state._asdict() | {"done": list(state.done), "node": node}}
+    node = supernetwork.done_set(*state.done) * supernetwork.spots.count + spot
+    properties = state._asdict() | {"done": [*done_before, *state.done], "node": node}
+    return {"labels": labels, "properties": properties}
 
 
 def _link_properties(index: int, move: Move) -> dict[str, Any]:
@@ -50,21 +57,42 @@ def _link_properties(index: int, move: Move) -> dict[str, Any]:
     return {"kind": move.kind, "move": index, **named.get(move.kind, {})}
 
 
-def write(db: Database, scenario: str, inputs: str, supernetwork: Supernetwork, graph: Graph) -> None:
-    """Replace a traveller's supernetwork in one transaction. States on the paths of earlier plans stay."""
-    problem, key = supernetwork.problem, f"supernetwork:{uuid.uuid4().hex}"
-    owner = traveller_key(scenario, problem.traveller.id)
-    states = [
-        state_row(supernetwork, supernetwork.state(done, spot))
-        for done, spot in zip(graph.done.tolist(), graph.spot.tolist(), strict=True)
-    ]
-    for state, to_go in zip(states, graph.to_go.tolist(), strict=True):
-        state["properties"]["to_go"] = to_go
+def _rows(supernetwork: Supernetwork, graph: Graph) -> dict[str, Any]:
+    """A graph as the parameters of the statement that writes it."""
+    states = []
+    nodes = graph.done.tolist(), graph.spot.tolist(), graph.to_go.tolist()
+    for done, spot, to_go in zip(*nodes, strict=True):
+        states.append(state_row(supernetwork, supernetwork.state(done, spot)))
+        states[-1]["properties"]["to_go"] = to_go
     links = defaultdict(list)
-    for link in zip(graph.tail.tolist(), graph.head.tolist(), graph.move.tolist(), graph.floor.tolist(), strict=True):
-        links[_TYPES.get(supernetwork.moves[link[2]].kind, "TRANSITION")].append(link)
-    moves = [_link_properties(index, move) for index, move in enumerate(supernetwork.moves)]
-    properties = {"inputs": inputs, "reach": graph.reach, "traveller": json.dumps(problem.traveller.to_dict())}
+    columns = graph.tail, graph.head, graph.move, graph.lower_bound
+    for tail, head, move, lower_bound in zip(*(each.tolist() for each in columns), strict=True):
+        kind = supernetwork.moves[move].kind
+        links[_TYPES.get(kind, "TRANSITION")].append((tail, head, move, lower_bound))
+    moves = [_link_properties(number, move) for number, move in enumerate(supernetwork.moves)]
+    return {"states": states, "moves": moves, "links": dict(links)}
+
+
+def write(
+    db: Database,
+    scenario: str,
+    inputs: str,
+    supernetwork: Supernetwork,
+    graph: Graph,
+    *,
+    is_provisional: bool,
+) -> None:
+    """Replace a traveller's supernetwork in one transaction. States on earlier plans' paths stay."""
+    problem = supernetwork.problem
+    key = f"supernetwork:{uuid.uuid4().hex}"
+    owner = traveller_key(scenario, problem.traveller.id)
+    rows = _rows(supernetwork, graph)
+    properties = {
+        "inputs": inputs,
+        "reach": graph.complete_below,
+        "traveller": json.dumps(problem.traveller.to_dict()),
+        "provisional": is_provisional or None,
+    }
 
     def work(run: Run) -> None:
         if not (held := run("traveller/lock", key=owner)):
@@ -75,7 +103,18 @@ def write(db: Database, scenario: str, inputs: str, supernetwork: Supernetwork, 
         run("supernetwork/create", owner=owner, key=key, properties=properties)
         write_network(run, key, problem.network, PERSONAL)
         write_points(run, key, problem.support)
-        run("supernetwork/write", owner=owner, key=key, states=states, moves=moves, links=dict(links))
+        run("supernetwork/write", owner=owner, key=key, **rows)
+
+    db.transaction(work)
+
+
+def discard(db: Database, scenario: str, traveller: str, key: str) -> None:
+    """Remove a traveller's supernetwork, unless another has taken its place meanwhile."""
+    owner = traveller_key(scenario, traveller)
+
+    def work(run: Run) -> None:
+        if [row["supernetwork"] for row in run("traveller/lock", key=owner)] == [key]:
+            run("supernetwork/clear", owner=owner)
 
     db.transaction(work)
 
@@ -92,28 +131,41 @@ def site_names(db: Database, scenario: str, traveller: str) -> dict[str, str]:
 
 
 def pull(db: Database, scenario: str, traveller: str, inputs: str | None) -> Pulled | None:
-    """A traveller's subgraph and support points, if they have some that were made from these inputs."""
+    """A traveller's graph and support points, if they have some that were made from these inputs."""
     owner = traveller_key(scenario, traveller)
 
     def work(run: Run) -> Pulled | None:
-        # Neo4j has no snapshot reads, so the lock keeps a writer from replacing the graph in mid-read.
+        # Neo4j has no snapshot reads, so the lock keeps a writer from replacing it in mid-read.
         run("traveller/lock", key=owner)
         for root in run("supernetwork/find", owner=owner, inputs=inputs):
-            network, support = read_network(run, root["key"], PERSONAL), read_points(run, root["key"])
+            network = read_network(run, root["key"], PERSONAL)
+            support = read_points(run, root["key"])
             assert support is not None
-            problem = Problem(network, Traveller.model_validate(json.loads(root["traveller"])), support)
-            supernetwork = Supernetwork(problem)
+            person = Traveller.model_validate(json.loads(root["traveller"]))
+            supernetwork = Supernetwork(Problem.whole_day(network, person, support))
             (columns,) = run("supernetwork/pull", key=root["key"])
-            return Pulled(root["key"], supernetwork, _graph(supernetwork, columns, root["reach"]))
+            return Pulled(
+                key=root["key"],
+                supernetwork=supernetwork,
+                graph=_graph(supernetwork, columns, root["reach"]),
+                is_provisional=bool(root["provisional"]),
+            )
         return None
 
     return db.transaction(work)
 
 
-def _graph(supernetwork: Supernetwork, columns: dict[str, list[Any]], reach: float) -> Graph:
+def _graph(supernetwork: Supernetwork, columns: dict[str, list[Any]], complete_below: float) -> Graph:
     nodes = np.array(columns["nodes"], np.int32)
     order = np.argsort(nodes)
-    tail, head = (np.searchsorted(nodes[order], columns[end]).astype(np.int32) for end in ("tails", "heads"))
-    done, spot = np.divmod(nodes[order], np.int32(supernetwork.spots))
-    to_go, moves = np.array(columns["to_go"], np.float64)[order], np.array(columns["moves"], np.int32)
-    return Graph(done, spot, to_go, tail, head, moves, np.array(columns["floors"], np.float64), reach).ordered()
+    done, spot = np.divmod(nodes[order], np.int32(supernetwork.spots.count))
+    return Graph(
+        done=done,
+        spot=spot,
+        to_go=np.array(columns["to_go"], np.float64)[order],
+        tail=np.searchsorted(nodes[order], columns["tails"]).astype(np.int32),
+        head=np.searchsorted(nodes[order], columns["heads"]).astype(np.int32),
+        move=np.array(columns["moves"], np.int32),
+        lower_bound=np.array(columns["floors"], np.float64),
+        complete_below=complete_below,
+    ).ordered()

@@ -1,85 +1,108 @@
-"""A part of a supernetwork, written out node by node, and paths through it."""
+"""A part of a supernetwork, written out node by node."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dayweave.supernetwork.product import Floats, Ints
-
-
-class Hop(NamedTuple):
-    """A link of a path: the node it leaves, its move, the spot it reaches, and for a stay the minute it ends."""
-
-    done: int
-    spot: int
-    move: int
-    to: int
-    until: int = 0
-
-
-Path = tuple[Hop, ...]
+from dayweave.kernels.arrays import Bool, ByItem, ByLink, ByNode, Float64, Int32, Int64
+from dayweave.supernetwork.moves import Hop
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Nodes are (`done`, `spot`) with a lower bound `to_go`; links are (`tail`, `head`, `move`).
+    """Nodes and links, with what the bounds know of them.
 
-    No plan that uses a link is worth less than its `floor`, and every plan worth less than `reach` lies in the graph.
-    Nodes are ordered from the end of the day to its start: by falling done set, then by rising `to_go`.
+    Nodes are ordered from the end of the day to its start: by falling done set, then by rising
+    `to_go`. Links are ordered by tail. A node of the supernetwork may stand here more than once.
     """
 
-    done: Ints
-    spot: Ints
-    to_go: Floats
-    tail: Ints
-    head: Ints
-    move: Ints
-    floor: Floats
-    reach: float
+    done: Int32[ByNode]
+    spot: Int32[ByNode]
+    to_go: Float64[ByNode]  # the static bound on the rest of the day
+    tail: Int32[ByLink]
+    head: Int32[ByLink]
+    move: Int32[ByLink]
+    lower_bound: Float64[ByLink]  # no plan that takes the link has a lower value
+    complete_below: float  # every plan of a lower value than this lies in the graph
 
     def ordered(self) -> "Graph":
-        """The same graph with its nodes put in order, and its links by tail."""
+        """The same graph with its nodes and links put in order."""
         nodes = np.lexsort((self.spot, self.to_go, -self.done))
         number = np.empty(len(nodes), np.int32)
         number[nodes] = np.arange(len(nodes))
-        tail, head = number[self.tail], number[self.head]
-        links = np.argsort(tail.astype(np.int64) << 32 | self.move)
-        return self._taken(nodes, links, tail[links], head[links], self.reach)
+        links = np.argsort(number[self.tail].astype(np.int64) << 32 | self.move)
+        return self._taken(nodes, links, number, self.complete_below)
 
-    def _taken(self, nodes: NDArray[Any], links: NDArray[Any], tail: Ints, head: Ints, reach: float) -> "Graph":
-        done, spot, to_go = self.done[nodes], self.spot[nodes], self.to_go[nodes]
-        return Graph(done, spot, to_go, tail, head, self.move[links], self.floor[links], reach)
-
-    def nodes_of(self, links: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Which nodes these links touch."""
-        nodes = np.zeros(len(self.done), np.bool_)
-        nodes[self.tail[links]] = nodes[self.head[links]] = True
-        return nodes
-
-    def only(self, links: NDArray[np.bool_], reach: float = np.inf) -> "Graph":
-        """The graph of these links, which hold every plan of this one that is worth less than `reach`."""
+    def only(self, links: Bool[ByLink], complete_below: float = np.inf) -> "Graph":
+        """The graph of these links, which hold all its plans of a value below `complete_below`."""
         nodes = self.nodes_of(links)
         number = np.cumsum(nodes, dtype=np.int32) - np.int32(1)
-        return self._taken(nodes, links, number[self.tail[links]], number[self.head[links]], min(self.reach, reach))
+        return self._taken(nodes, links, number, min(self.complete_below, complete_below))
 
-    def with_copies(self, nodes: NDArray[np.integer], links: NDArray[np.integer], tail: Ints, head: Ints) -> "Graph":
-        """The graph with copies of some nodes and links after its own, and with new ends for all links."""
-        done, spot, to_go = (np.concatenate([each, each[nodes]]) for each in (self.done, self.spot, self.to_go))
-        move, floor = (np.concatenate([each, each[links]]) for each in (self.move, self.floor))
-        return Graph(done, spot, to_go, tail, head, move, floor, self.reach).ordered()
+    def _taken(
+        self,
+        nodes: Bool[ByNode] | Int64[ByItem],
+        links: Bool[ByLink] | Int64[ByItem],
+        number: Int32[ByNode],
+        complete_below: float,
+    ) -> "Graph":
+        """Some nodes and links, where `number` is what each node is called from now on."""
+        return Graph(
+            done=self.done[nodes],
+            spot=self.spot[nodes],
+            to_go=self.to_go[nodes],
+            tail=number[self.tail[links]],
+            head=number[self.head[links]],
+            move=self.move[links],
+            lower_bound=self.lower_bound[links],
+            complete_below=complete_below,
+        )
+
+    def nodes_of(self, links: Bool[ByLink]) -> Bool[ByNode]:
+        """Which nodes these links touch."""
+        nodes = np.zeros(len(self.done), np.bool_)
+        nodes[self.tail[links]] = True
+        nodes[self.head[links]] = True
+        return nodes
+
+    def is_start(self, spot: int) -> Bool[ByNode]:
+        """Which nodes are the start of a day that begins at this spot."""
+        return np.asarray((self.done == 0) & (self.spot == spot))
+
+    def first_links(self) -> Int64[ByNode]:
+        """Where each node's links begin."""
+        return np.searchsorted(self.tail, np.arange(len(self.done) + 1))
+
+    def with_copies(
+        self, nodes: Int64[ByItem], links: Int64[ByItem], tail: Int32[ByLink], head: Int32[ByLink]
+    ) -> "Graph":
+        """The graph with copies of some nodes and links after its own, and new ends for all."""
+        return Graph(
+            done=np.concatenate([self.done, self.done[nodes]]),
+            spot=np.concatenate([self.spot, self.spot[nodes]]),
+            to_go=np.concatenate([self.to_go, self.to_go[nodes]]),
+            tail=tail,
+            head=head,
+            move=np.concatenate([self.move, self.move[links]]),
+            lower_bound=np.concatenate([self.lower_bound, self.lower_bound[links]]),
+            complete_below=self.complete_below,
+        ).ordered()
 
     def hop(self, link: int, until: int = 0) -> Hop:
         """A link as part of a path."""
-        tail, head = self.tail[link], self.head[link]
-        return Hop(int(self.done[tail]), int(self.spot[tail]), int(self.move[link]), int(self.spot[head]), until)
+        return Hop(
+            done=int(self.done[self.tail[link]]),
+            spot=int(self.spot[self.tail[link]]),
+            move=int(self.move[link]),
+            to=int(self.spot[self.head[link]]),
+            until=until,
+        )
 
-    def cut(self, nodes: int, ceiling: float) -> "Graph":
-        """The links that may lie on a plan worth `ceiling` or less, or those among about the `nodes` best nodes."""
+    def cut(self, nodes: int, upper_bound: float) -> "Graph":
+        """The links that `upper_bound` does not rule out, among about the `nodes` best nodes."""
         if nodes < len(self.done):
             best = np.full(len(self.done), np.inf)
-            np.minimum.at(best, self.head, self.floor)
-            ceiling = min(ceiling, float(np.partition(best, nodes)[nodes]) * 1.0001)
-        kept = self.floor <= ceiling
-        return self.only(kept, float(self.floor[~kept].min(initial=np.inf)))
+            np.minimum.at(best, self.head, self.lower_bound)
+            upper_bound = min(upper_bound, float(np.partition(best, nodes)[nodes]) * 1.0001)
+        kept = self.lower_bound <= upper_bound
+        return self.only(kept, float(self.lower_bound[~kept].min(initial=np.inf)))

@@ -1,13 +1,18 @@
-"""Moves: the distinct steps of a problem, which all states share."""
+"""Moves, the distinct steps of a problem that all states share; and the links that make them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from dayweave.model.network import Line, Parking
-from dayweave.model.problem import Problem
+import numpy as np
+
+from dayweave.kernels.arrays import ByLink, Int32
+
+STAY = 0  # these two moves have the same numbers in every problem
+FINISH = 1
 
 
 class Move(NamedTuple):
-    """One kind of step.
+    """A step, apart from the state and the minute in which it is taken.
 
     | kind       | mode        | subject     | place, to   |
     | ---------- | ----------- | ----------- | ----------- |
@@ -17,8 +22,6 @@ class Move(NamedTuple):
     | ride       | its mode    |             | its stops   |
     | park, pick | the vehicle |             | place       |
     | activity   |             | activity id | place       |
-
-    `finish` takes no time and is no step of a plan: it charges for getting home late and for what was skipped.
     """
 
     kind: str
@@ -28,30 +31,43 @@ class Move(NamedTuple):
     to: str = ""
     option: int = -1
 
-
-class Calling(NamedTuple):
-    """A line that serves a ride, with the positions of the two stops on it."""
-
-    line: int
-    board: int
-    alight: int
+    @property
+    def travel_mode(self) -> str:
+        """The mode of a route or a ride; empty for the steps that go nowhere."""
+        return self.mode if self.kind in ("route", "ride") else ""
 
 
-def parking_at(problem: Problem, vehicle: str, place: str) -> Parking | None:
-    """How a vehicle is left at a place, if it can be. Home always has room and never charges."""
-    parking = problem.network.places[place].parking.get(vehicle)
-    if place == problem.traveller.home:
-        return Parking(park=parking.park, pick=parking.pick) if parking else Parking()
-    return parking
+class Links(NamedTuple):
+    """Links between spots, as columns."""
+
+    tail: Int32[ByLink]
+    head: Int32[ByLink]
+    move: Int32[ByLink]
+
+    @staticmethod
+    def of(rows: Iterable[tuple[int, int, int]]) -> "Links":
+        """From rows of tail, head and move."""
+        tail, head, move = np.array(list(rows), np.int32).reshape(-1, 3).T
+        return Links(tail=tail, head=head, move=move)
+
+    @staticmethod
+    def joined(parts: list["Links"]) -> "Links":
+        """Several lots as one."""
+        return Links(
+            tail=np.concatenate([part.tail for part in parts]),
+            head=np.concatenate([part.head for part in parts]),
+            move=np.concatenate([part.move for part in parts]),
+        )
 
 
-def rides(lines: list[Line]) -> dict[Move, list[Calling]]:
-    """Every ride, with the lines that it pools in the file's order."""
-    found: dict[Move, list[Calling]] = {}
-    for index, line in enumerate(lines):
-        for board, origin in enumerate(line.stops):
-            for alight, destination in enumerate(line.stops[board + 1 :], board + 1):
-                if origin != destination:
-                    ride = Move("ride", line.mode, place=origin, to=destination)
-                    found.setdefault(ride, []).append(Calling(index, board, alight))
-    return found
+class Hop(NamedTuple):
+    """A link of a path: it leaves `spot` with `done` done, and reaches the spot `to`."""
+
+    done: int
+    spot: int
+    move: int
+    to: int
+    until: int = 0  # the minute at which a stay ends
+
+
+Hops = tuple[Hop, ...]  # a path

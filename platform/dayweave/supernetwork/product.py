@@ -1,26 +1,29 @@
-"""The whole supernetwork, held as a product: one pattern of spots and links, repeated for each set of activities done.
+"""The whole supernetwork, held as a product: one layer of spots and links for each done set.
 
-A *spot* is a place with a vehicle state. A *done set* is a bit mask over the traveller's activities. A node is a spot
-with a done set. Home with every vehicle there is split into three spots, so that a stay and the end of the day are
-links like any other: `arriving`, `leaving` (after the stay) and `end`.
+A done set is a bit mask over the traveller's activities, and a node is a spot with a done set.
+All layers have the same links, so they are held once. An activity's links lead to a later layer.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dayweave.errors import InputError
-from dayweave.model.problem import Problem
-from dayweave.supernetwork.moves import Move, parking_at, rides
+from dayweave.kernels.arrays import Bool, ByDoneSet, ByMode, ByMove, Float64, Int32
+from dayweave.model.problem import Position, Problem
+from dayweave.supernetwork.link_cost import StateRates
+from dayweave.supernetwork.moves import FINISH, STAY, Links
+from dayweave.supernetwork.spots import Spots
+from dayweave.supernetwork.steps.activity import ActivityRule
+from dayweave.supernetwork.steps.finish import FinishRule
+from dayweave.supernetwork.steps.parking import ParkingRule
+from dayweave.supernetwork.steps.ride import RideRule
+from dayweave.supernetwork.steps.route import RouteRule
+from dayweave.supernetwork.steps.rule import StepRule
+from dayweave.supernetwork.steps.stay import StayRule
 
 MOST_NODES = 40_000_000
-MOST_PATTERN_LINKS = 5_000_000
-STAY, FINISH = 0, 1
-
-Ints = NDArray[np.int32]
-Floats = NDArray[np.float64]
+MOST_LAYER_LINKS = 5_000_000
 
 
 class State(NamedTuple):
@@ -30,142 +33,124 @@ class State(NamedTuple):
     done: tuple[str, ...]
     vehicle: str | None
     vehicle_at: str | None
-    phase: str | None
+    phase: str | None  # arriving, leaving or end, at those three spots
 
 
 class Supernetwork:
-    """The moves of a problem, the links of its pattern, and what depends on the done set."""
+    """The moves of a problem, the links of a layer, and what depends on the done set."""
 
     def __init__(self, problem: Problem) -> None:
-        traveller = problem.traveller
         self.problem = problem
-        self.places = list(problem.network.places)
-        self.place_index = {place: index for index, place in enumerate(self.places)}
-        self.activities = [activity.id for activity in traveller.activities]
-        self.parkings = {
-            (vehicle, place): parking
-            for vehicle in traveller.vehicles
-            for place in self.places
-            if (parking := parking_at(problem, vehicle, place))
-        }
-        self.vehicle_states: list[tuple[str | None, str | None]] = [(None, None)]
-        self.vehicle_states += [(vehicle, None) for vehicle in traveller.vehicles]
-        self.vehicle_states += [(vehicle, place) for vehicle, place in self.parkings if place != traveller.home]
-        self._vehicle_state_index = {state: index for index, state in enumerate(self.vehicle_states)}
-        self.arriving = self.place_index[str(traveller.home)]
-        self.leaving = len(self.vehicle_states) * len(self.places)
-        self.end = self.leaving + 1
-        self.spots = self.leaving + 2
-        origin = problem.origin
-        self.start = (
-            self.spot(State(origin.place, (), origin.vehicle, origin.vehicle_at, None)) if origin else self.arriving
-        )
-        self.timetables = [
-            np.array(line.trips(), np.int32).reshape(-1, len(line.stops), 2) for line in problem.network.lines
+        self.activities = [activity.id for activity in problem.traveller.activities]
+        self.stays = StayRule(problem)
+        self.rides = RideRule(problem)
+        parking = ParkingRule(problem)
+        # This order numbers the moves, and stored supernetworks hold those numbers.
+        self.rules: list[StepRule] = [
+            self.stays,
+            FinishRule(problem),
+            RouteRule(problem),
+            self.rides,
+            parking,
+            ActivityRule(problem),
         ]
-        self.rides = rides(problem.network.lines)
-        self.moves = [Move("stay"), Move("finish"), *self._moves()]
-        self.move_index = {move: index for index, move in enumerate(self.moves)}
+        self.moves = [move for rule in self.rules for move in rule.moves]
+        self.rule_of = [rule for rule in self.rules for _ in rule.moves]
+        self.move_number = {move: number for number, move in enumerate(self.moves)}
+        self.modes = sorted({move.travel_mode for move in self.moves})
+        self.spots = Spots(problem, parking.parked_states())
         self._check_size()
-        self.tail, self.head, self.move = self._pattern()
-        self.meter = self._meters()
-        self.modes = sorted({move.mode for move in self.moves if move.kind in ("route", "ride")} | {""})
-        self.mode = np.array([self.modes.index(m.mode if m.kind in ("route", "ride") else "") for m in self.moves])
-        self.adds = np.array([self.done_set([m.subject] if m.kind == "activity" else []) for m in self.moves], np.int32)
-        self.allowed, self.factor, self.skipped = self._by_done_set()
 
-    def _moves(self) -> Iterator[Move]:
-        modes = ("walk", *self.problem.traveller.vehicles)
-        yield from (Move("route", route.mode, route.id) for route in self.problem.network.routes if route.mode in modes)
-        yield from self.rides
-        yield from (Move(kind, vehicle, place=place) for vehicle, place in self.parkings for kind in ("park", "pick"))
-        for activity in self.problem.traveller.activities:
-            for number, option in enumerate(activity.at):
-                yield Move("activity", subject=activity.id, place=str(option.place), option=number)
+        self.layer = self._layer()
+        self.adds: Int32[ByMove] = np.array(
+            [self.done_set(m.subject) if m.kind == "activity" else 0 for m in self.moves], np.int32
+        )
+        self.allowed = self._allowed()
+        self.rates = StateRates(
+            afterwards=self._afterwards(),
+            mode=np.array([self.modes.index(move.travel_mode) for move in self.moves]),
+            meter=parking.meter(self.spots),
+            is_metered=np.array([parking.is_metered(move) for move in self.moves]),
+            skipped=self._skipped(),
+            ends_day=np.arange(len(self.moves)) == FINISH,
+            money=problem.traveller.preferences.money,
+            wait=problem.traveller.preferences.wait,
+        )
 
     def _check_size(self) -> None:
-        nodes = self.spots << len(self.activities)
+        states = len(self.spots.vehicle_states)
+        nodes = self.spots.count << len(self.activities)
         on_foot = sum(move.kind == "ride" or move.mode == "walk" for move in self.moves)
-        if nodes > MOST_NODES or on_foot * len(self.vehicle_states) > MOST_PATTERN_LINKS:
+        if nodes > MOST_NODES or on_foot * states > MOST_LAYER_LINKS:
             raise InputError(
-                f"{self.problem.traveller.id}: {len(self.activities)} activities, {len(self.places)} places and "
-                f"{len(self.vehicle_states)} vehicle states make too large a supernetwork (the limits are "
-                f"{MOST_NODES:,} nodes, and {MOST_PATTERN_LINKS:,} links for each set of activities done); "
-                "drop some activities, stops or parking places"
+                f"{self.problem.traveller.id}: {len(self.activities)} activities, "
+                f"{len(self.spots.places)} places and {states} vehicle states make too large a "
+                f"supernetwork (the limits are {MOST_NODES:,} nodes, and {MOST_LAYER_LINKS:,} "
+                "links for each set of activities done); drop some activities, stops or parking "
+                "places"
             )
 
-    def _pattern(self) -> tuple[Ints, Ints, Ints]:
-        at, width = self.place_index, len(self.places)
-        routes = {route.id: route for route in self.problem.network.routes}
-        within: dict[str, list[tuple[int, int, int]]] = {"walk": [], "car": [], "bike": []}
-        between = [(self.arriving, self.leaving, STAY), (self.arriving, self.end, FINISH)]
-        for index, move in enumerate(self.moves):
-            if move.kind == "route":
-                route = routes[move.subject]
-                within[move.mode].append((at[route.origin], at[route.destination], index))
-                if not route.one_way:
-                    within[move.mode].append((at[route.destination], at[route.origin], index))
-            elif move.kind in ("ride", "activity"):
-                within["walk"].append((at[move.place], at[move.to or move.place], index))
-            elif move.kind in ("park", "pick"):
-                in_use = self._vehicle_state_index[move.mode, None] * width + at[move.place]
-                parked = self._vehicle_state_index.get((move.mode, move.place), 0) * width + at[move.place]
-                between.append((in_use, parked, index) if move.kind == "park" else (parked, in_use, index))
-        copied = {mode: np.array(links, np.int32).reshape(-1, 3) for mode, links in within.items()}
-        parts = [np.array(between, np.int32)]
-        for index, (vehicle, parked_at) in enumerate(self.vehicle_states):
-            shift = np.array([index * width, index * width, 0], np.int32)
-            parts.append(copied[vehicle if vehicle and not parked_at else "walk"] + shift)
-        tail, head, moves = np.concatenate(parts).T.copy()
-        tail[(tail == self.arriving) & (moves > FINISH)] = self.leaving
-        return tail, head, moves
+    def _layer(self) -> Links:
+        parts = [part for rule in self.rules for part in rule.links(self.spots, self.move_number)]
+        links = Links.joined(parts)
+        # Whoever sets out from home does so after the stay.
+        sets_out = (links.move != STAY) & (links.move != FINISH)
+        links.tail[sets_out & (links.tail == self.spots.arriving)] = self.spots.leaving
+        return links
 
-    def _meters(self) -> Floats:
-        """Money a minute at each spot."""
-        hourly = [self.parkings[v, place].fee_per_hour if v and place else 0.0 for v, place in self.vehicle_states]
-        return np.append(np.repeat(hourly, len(self.places)), [0.0, 0.0]) / 60
-
-    def _by_done_set(self) -> tuple[NDArray[np.bool_], Floats, Floats]:
-        """For each done set: the moves allowed, each mode's `afterwards` factor, and the price of skipping the rest."""
+    def _allowed(self) -> Bool[ByDoneSet, ByMove]:
+        """An activity is done once and in its order, and the day ends with all that is required."""
         activities = self.problem.traveller.activities
         done = np.arange(1 << len(activities))
-        required = self.done_set([activity.id for activity in activities if activity.skip is None])
+        required = self.done_set(*(each.id for each in activities if each.skip is None))
         allowed = np.ones((len(done), len(self.moves)), np.bool_)
-        factor = np.ones((len(done), len(self.modes)))
-        skipped = np.zeros(len(done))
-        for index, activity in enumerate(activities):
-            bit, needs = 1 << index, self.done_set(activity.after) & required
-            followers = self.done_set([other.id for other in activities if activity.id in other.after])
-            allowed[:, self.adds == bit] = ((done & (bit | followers) == 0) & (done & needs == needs))[:, None]
-            factor[done & bit != 0] *= [activity.afterwards.get(mode, 1.0) for mode in self.modes]
-            skipped[done & bit == 0] += activity.skip or 0.0
+        for activity in activities:
+            itself = self.done_set(activity.id)
+            earlier = self.done_set(*activity.after) & required
+            later = self.done_set(*(each.id for each in activities if activity.id in each.after))
+            may_be_next = (done & (itself | later) == 0) & (done & earlier == earlier)
+            allowed[:, self.adds == itself] = may_be_next[:, None]
         allowed[:, FINISH] = done & required == required
-        allowed[-1, STAY] = False
-        return allowed, factor, skipped
+        allowed[-1, STAY] = False  # with everything done, there is nothing to set out for
+        return allowed
 
-    def done_set(self, activities: list[str] | tuple[str, ...]) -> int:
+    def _afterwards(self) -> Float64[ByDoneSet, ByMode]:
+        done = np.arange(1 << len(self.activities))
+        factor = np.ones((len(done), len(self.modes)))
+        for activity in self.problem.traveller.activities:
+            is_done = done & self.done_set(activity.id) != 0
+            factor[is_done] *= [activity.afterwards.get(mode, 1.0) for mode in self.modes]
+        return factor
+
+    def _skipped(self) -> Float64[ByDoneSet]:
+        done = np.arange(1 << len(self.activities))
+        skipped = np.zeros(len(done))
+        for activity in self.problem.traveller.activities:
+            skipped[done & self.done_set(activity.id) == 0] += activity.skip or 0.0
+        return skipped
+
+    def done_set(self, *activities: str) -> int:
         """The bit mask of some activities."""
         return sum({1 << self.activities.index(activity) for activity in activities})
 
-    def stay_rate(self, done: Ints | int) -> Floats:
-        """The disutility of a minute at home in these done sets. The stay that opens the day is free."""
-        return np.where(np.equal(done, 0) & (self.problem.origin is None), 0.0, self.problem.traveller.preferences.stay)
-
-    def link_meter(self, spot: Ints, move: Ints) -> Floats:
-        """Money a minute on links from these spots. The meter stops when the pick-up starts."""
-        picks = np.array([move.kind == "pick" for move in self.moves])
-        return np.where(picks[move], 0.0, self.meter[spot])
-
     def state(self, done: int, spot: int) -> State:
         """A node in words."""
-        names = tuple(activity for index, activity in enumerate(self.activities) if done >> index & 1)
-        phase = {self.arriving: "arriving", self.leaving: "leaving", self.end: "end"}.get(spot)
-        vehicle_state, place = divmod(self.arriving if phase else spot, len(self.places))
-        return State(self.places[place], names, *self.vehicle_states[vehicle_state], phase)
+        spots = self.spots
+        position = spots.position(spot)
+        phases = {spots.arriving: "arriving", spots.leaving: "leaving", spots.end: "end"}
+        return State(
+            place=position.place,
+            done=tuple(each for bit, each in enumerate(self.activities) if done >> bit & 1),
+            vehicle=position.vehicle,
+            vehicle_at=position.vehicle_at,
+            phase=phases.get(spot),
+        )
 
     def spot(self, state: State) -> int:
-        """The spot of a node given in words."""
-        if state.phase in ("leaving", "end"):
-            return self.leaving if state.phase == "leaving" else self.end
-        vehicle_state = self._vehicle_state_index[state.vehicle, state.vehicle_at]
-        return vehicle_state * len(self.places) + self.place_index[state.place]
+        """The spot of a node that is given in words."""
+        if state.phase == "leaving":
+            return self.spots.leaving
+        if state.phase == "end":
+            return self.spots.end
+        position = Position(place=state.place, vehicle=state.vehicle, vehicle_at=state.vehicle_at)
+        return self.spots.at(position)

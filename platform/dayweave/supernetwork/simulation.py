@@ -2,121 +2,95 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from dayweave.kernels.arrays import Bool, ByDay, Float64, Int64
 from dayweave.model.clock import clock
-from dayweave.model.problem import activity_component, route_component, segment_component
 from dayweave.model.support import SupportPoints
-from dayweave.results.plan import Plan
-from dayweave.supernetwork.graph import Hop, Path
-from dayweave.supernetwork.moves import Move
-from dayweave.supernetwork.product import FINISH, STAY, Floats, Supernetwork
-from dayweave.supernetwork.replay import replay, totals
-from dayweave.supernetwork.steps import Outcome, Steps
+from dayweave.results.figures import Arrivals, OnTime, Simulated, Spread
+from dayweave.supernetwork.moves import Hops
+from dayweave.supernetwork.product import Supernetwork
+from dayweave.supernetwork.replay import replay, slack, take, totals
+from dayweave.supernetwork.steps.outcome import STRANDED, DaySoFar, Outcome
 
 _Z_95 = 1.959964
-_PERCENTILES = (5, 50, 95)
 
 
-def path_of(supernetwork: Supernetwork, plan: Plan) -> Path:
-    """A plan's steps as a path. A hindsight plan sets out from home at its median minutes."""
-    hops, done, spot = [], 0, supernetwork.start
-    for step in plan.steps:
-        move = Move(step.kind)
-        if step.kind == "activity":
-            move = Move("activity", subject=str(step.activity), place=str(step.place), option=step.option or 0)
-        elif step.kind == "route":
-            move = Move("route", str(step.mode), str(step.route))
-        elif step.kind != "stay":
-            move = Move(
-                step.kind, str(step.mode or step.vehicle), "", str(step.origin or step.place), step.destination or ""
-            )
-        if step.kind == "stay" and len(plan.steps) == 1:
-            break
-        index = supernetwork.move_index[move]
-        tail = supernetwork.leaving if spot == supernetwork.arriving and index != STAY else spot
-        (head,) = supernetwork.head[(supernetwork.tail == tail) & (supernetwork.move == index)].tolist()
-        hops.append(Hop(done, tail, index, head, step.until or 0))
-        done, spot = done | int(supernetwork.adds[index]), head
-    return (*hops, Hop(done, spot, FINISH, supernetwork.end))
-
-
-def components_of(supernetwork: Supernetwork, path: Path) -> set[str]:
-    """The components that a path's times depend on."""
-    found = set()
-    for move in (supernetwork.moves[hop.move] for hop in path):
-        if move.kind == "route":
-            found.add(route_component(move.subject))
-        elif move.kind == "activity":
-            found.add(activity_component(move.subject, move.place))
-        for calling in supernetwork.rides.get(move, ()):
-            line = supernetwork.problem.network.lines[calling.line]
-            found |= {segment_component(line.id, segment + 1) for segment in range(calling.alight)}
-    return found
-
-
-def slack(outcomes: Sequence[Outcome]) -> Floats:
-    """The minutes that each day has to spare at its tightest limit: negative if late, minus infinity if stranded."""
-    return np.asarray(np.min([outcome.slack for outcome in outcomes], axis=0))
-
-
-def figures(supernetwork: Supernetwork, path: Path, days: SupportPoints) -> dict[str, Any]:
-    """Shares are of all days, which are equally likely; spreads are of those on which the traveller gets home."""
+def figures(supernetwork: Supernetwork, path: Hops, days: SupportPoints) -> Simulated:
+    """Shares are of all days, which are equally likely. Spreads leave out the stranded ones."""
     outcomes = replay(supernetwork, path, days)
-    disutility, money, _ = totals(supernetwork, path, outcomes)
-    home, going = np.isfinite(disutility), np.ones(len(days), np.bool_)
+    total = totals(outcomes)
+    ended = np.isfinite(total.disutility)
+    still_going = np.ones(len(days), np.bool_)
     activities = {}
-    for hop, outcome in zip(path, outcomes, strict=True):
-        going &= np.isfinite(outcome.disutility)
-        if supernetwork.adds[hop.move]:
-            activities[supernetwork.moves[hop.move].subject] = _share(going & (outcome.slack >= 0))
-    arrival = _spread(outcomes[-1].start[home])
-    return {
-        "days": len(days),
-        **_share(slack(outcomes) >= 0),
-        "expected": round(float(disutility[home].mean()), 6) if home.any() else None,
-        "activities": activities,
-        "missed_connection": round(float(_missed(supernetwork, path, outcomes).mean()), 6),
-        "stranded": round(float(1 - home.mean()), 6),
-        "disutility": _spread(disutility[home]),
-        "money": _spread(money[home]),
-        "home": arrival and {name: clock(round(minute)) for name, minute in arrival.items() if name != "sd"},
-    }
+    for outcome in outcomes:
+        still_going &= np.isfinite(outcome.disutility)
+        if outcome.move.kind == "activity":
+            activities[outcome.move.subject] = _on_time(still_going & (outcome.slack >= 0))
+    whole_day = _on_time(slack(outcomes) >= 0)
+    disutility = _spread(total.disutility[ended])
+    return Simulated(
+        days=len(days),
+        on_time=whole_day["on_time"],
+        interval=whole_day["interval"],
+        expected=disutility["mean"] if disutility else None,
+        activities=activities,
+        missed_connection=_rounded(_missed(supernetwork, path, outcomes).mean()),
+        stranded=_rounded(1 - ended.mean()),
+        disutility=disutility,
+        money=_spread(total.money[ended]),
+        home=_arrivals(outcomes[-1].start[ended]),
+    )
 
 
-def _share(happened: Any) -> dict[str, Any]:
+def _rounded(number: float | np.floating) -> float:
+    return round(float(number), 6) + 0.0
+
+
+def _on_time(was_on_time: Bool[ByDay]) -> OnTime:
     """With Wilson's 95% interval."""
-    count, share = len(happened), float(happened.mean())
-    pull = _Z_95**2 / count
-    centre, half = share + pull / 2, math.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return {
-        "on_time": round(share, 6),
-        "interval": [round((centre + side * half) / (1 + pull), 6) + 0.0 for side in (-1, 1)],
-    }
+    share = float(was_on_time.mean())
+    pull = _Z_95**2 / len(was_on_time)
+    centre = share + pull / 2
+    half = math.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    interval = [_rounded((centre + side * half) / (1 + pull)) for side in (-1, 1)]
+    return OnTime(on_time=_rounded(share), interval=interval)
 
 
-def _spread(values: Any) -> dict[str, float] | None:
+def _spread(values: Float64[ByDay] | Int64[ByDay]) -> Spread | None:
     if not len(values):
         return None
-    spread = {"mean": values.mean(), "sd": values.std()}
-    spread |= dict(zip((f"p{level}" for level in _PERCENTILES), np.percentile(values, _PERCENTILES), strict=True))
-    return {name: round(float(value), 6) for name, value in spread.items()}
+    p5, p50, p95 = map(_rounded, np.percentile(values, (5, 50, 95)))
+    return Spread(mean=_rounded(values.mean()), sd=_rounded(values.std()), p5=p5, p50=p50, p95=p95)
 
 
-def _missed(supernetwork: Supernetwork, path: Path, outcomes: Sequence[Outcome]) -> Any:
-    """The days on which a late vehicle lost a change that the timetable allowed."""
-    support, count = supernetwork.problem.support, len(outcomes[0].start)
-    by_timetable = Steps(supernetwork, support.fitted((), support.zones))
-    missed, behind = np.zeros(count, np.bool_), None
+def _arrivals(minutes: Int64[ByDay]) -> Arrivals | None:
+    if not (spread := _spread(minutes)):
+        return None
+    return Arrivals(
+        mean=clock(round(spread["mean"])),
+        p5=clock(round(spread["p5"])),
+        p50=clock(round(spread["p50"])),
+        p95=clock(round(spread["p95"])),
+    )
+
+
+def _missed(supernetwork: Supernetwork, path: Hops, outcomes: Sequence[Outcome]) -> Bool[ByDay]:
+    """The days on which a late trip lost a change that the timetable allowed."""
+    problem = supernetwork.problem
+    no_delays = problem.support.fitted((), problem.support.zones)
+    missed = np.zeros(len(outcomes[0].start), np.bool_)
+    changed_from = None  # the trip before, if nothing but routes lies between
     for hop, outcome in zip(path, outcomes, strict=True):
-        kind = supernetwork.moves[hop.move].kind
-        if kind == "ride" and behind is not None:
-            meant = by_timetable.take(hop, outcome.start - behind, np.zeros(count, np.int64))
-            other = (meant.line != outcome.line) | (meant.trip != outcome.trip)
-            too_late = outcome.start + supernetwork.problem.network.board > meant.begun
-            missed |= (meant.line >= 0) & other & too_late
-        if kind != "route":
-            behind = outcome.behind if kind == "ride" else None
+        if outcome.boarded and changed_from:
+            on_schedule = DaySoFar(days=no_delays, minute=outcome.start - changed_from.behind)
+            meant = take(supernetwork, hop, on_schedule)
+            assert meant.boarded is not None
+            took_another = meant.boarded.line != outcome.boarded.line
+            took_another |= meant.boarded.trip != outcome.boarded.trip
+            came_too_late = outcome.start + problem.network.board > meant.begins
+            missed |= (meant.boarded.line != STRANDED) & took_another & came_too_late
+        if outcome.move.kind != "route":
+            changed_from = outcome.boarded
     return missed

@@ -1,0 +1,103 @@
+"""The keys and types of the dicts that plans and errors hold. At run time they are plain dicts."""
+
+from typing import NotRequired, TypedDict
+
+
+class Parts(TypedDict):
+    """What an expected disutility is spent on."""
+
+    travel: float
+    waiting: float
+    activities: float
+    money: float
+    lateness: float
+    skipped: float
+
+
+class PlaceFacts(TypedDict, total=False):
+    """What is known of a place."""
+
+    name: str
+    lat: float
+    lon: float
+
+
+class SearchFigures(TypedDict, total=False):
+    """What the search took. An alternative has none of these."""
+
+    seconds: float
+    nodes: int
+    links: int
+    labels: int
+    non_dominated: int  # how many plans the published algorithm kept
+    stopped_by: str  # "time limit" or "memory limit"
+
+
+class VersusBest(TypedDict):
+    """How an alternative differs from the best plan."""
+
+    differs: list[str]  # of activities, order, place and mode
+    main_mode: str
+    more: float
+    more_on: Parts
+
+
+class OnTime(TypedDict):
+    """A share of days, with its 95% interval."""
+
+    on_time: float
+    interval: list[float]
+
+
+class Spread(TypedDict):
+    """A distribution over days."""
+
+    mean: float
+    sd: float
+    p5: float
+    p50: float
+    p95: float
+
+
+class Arrivals(TypedDict):
+    """A distribution of times, each as `HH:MM`."""
+
+    mean: str
+    p5: str
+    p50: str
+    p95: str
+
+
+class Simulated(TypedDict):
+    """How a plan does on fresh days. The spreads are None if it strands on all of them."""
+
+    days: int
+    on_time: float
+    interval: list[float]
+    expected: float | None
+    activities: dict[str, OnTime]
+    missed_connection: float
+    stranded: float
+    disutility: Spread | None
+    money: Spread | None
+    home: Arrivals | None
+    drawn_from: NotRequired[str]
+
+
+class SeenDelay(TypedDict):
+    """A delay that was met today."""
+
+    component: str
+    time: str
+    minutes: float
+
+
+class Resumed(TypedDict):
+    """The state from which `replan` began."""
+
+    time: str
+    place: str
+    vehicle: str | None
+    vehicle_at: str | None
+    done: list[str]
+    seen: list[SeenDelay]

@@ -1,0 +1,49 @@
+"""How much time and memory a search may spend."""
+
+from dataclasses import dataclass, field
+
+from dayweave.kernels.jit import working_seconds
+from dayweave.model.request import Request
+from dayweave.solver.threads import cores
+
+_MOST_THREADS = 8
+
+
+class Exhausted(Exception):
+    """A limit was reached. The message names it: time or memory."""
+
+
+@dataclass
+class Budget:
+    """The limits of one search, counted from when this is made."""
+
+    seconds: float = Request.time_limit
+    memory: float = Request.memory_limit * 2**30  # bytes
+    threads: int = field(default_factory=lambda: min(cores(), _MOST_THREADS))
+    grace: float = 0.0  # seconds more, while there is no plan to return
+    began: float = field(default_factory=working_seconds)
+    # The limits that cut any work short. While this is empty, higher ones would change nothing.
+    reached: set[str] = field(default_factory=set)
+
+    @staticmethod
+    def of(request: Request) -> "Budget":
+        """The limits that a user asked for."""
+        return Budget(seconds=request.time_limit, memory=request.memory_limit * 2**30)
+
+    def aside(self, seconds: float) -> "Budget":
+        """So many seconds from now for related work. A limit that it reaches counts here too."""
+        return Budget(seconds=seconds, memory=self.memory, threads=self.threads, reached=self.reached)
+
+    def holds(self, memory: float) -> bool:
+        """Whether so many bytes are within the limit."""
+        if memory > self.memory:
+            self.reached.add("memory")
+        return memory <= self.memory
+
+    def check(self, memory: float = 0) -> None:
+        """Stop the search if its time is up, or if it may not hold so many bytes."""
+        if working_seconds() - self.began > self.seconds + self.grace:
+            self.reached.add("time")
+            raise Exhausted("time")
+        if not self.holds(memory):
+            raise Exhausted("memory")

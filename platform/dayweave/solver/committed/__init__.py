@@ -1,0 +1,1 @@
+"""The label search for committed timing."""

@@ -1,0 +1,222 @@
+"""The kernel of the committed search: extends labels, least bound first."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dayweave.kernels import heap
+from dayweave.kernels.arrays import ByNode, ByPoint, Float64, Int32
+from dayweave.kernels.jit import inlined, kernel
+from dayweave.solver.bounds.perfect_information import PerfectInformation, reduced_at
+from dayweave.solver.committed.carried import Columns, Taken, carry
+from dayweave.solver.committed.dominance import earlier_visit, is_dominated
+from dayweave.solver.committed.labels import NO_LABEL, Labels
+from dayweave.solver.objective import EXPECTED, CompiledObjective, measure
+from dayweave.solver.result import TOLERANCE
+from dayweave.solver.tables import Tables
+from dayweave.solver.timed_graph import TimedGraph
+from dayweave.supernetwork.link_cost import terms_at
+from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_end, slot_at
+
+_DIVE_EVERY = 200
+_DEEPEST = 100
+
+
+class Extension(NamedTuple):
+    """All that extending a label depends on."""
+
+    graph: TimedGraph
+    tables: Tables
+    bound: PerfectInformation
+    objective: CompiledObjective
+    columns: Columns
+    may_be_late: float  # the probability that is allowed
+    last_stay: int  # a stay may end as late as this, or as its node's deadline
+    dominance: bool
+    most_children: int  # of any label
+
+
+class _Child(NamedTuple):
+    """A way to extend a label."""
+
+    parent: int
+    link: int
+    until: int
+
+
+@kernel
+def extend_best(extension: Extension, labels: Labels, most: int) -> bool:
+    """Extend up to `most` labels while there is room for more, and say whether the search is over.
+
+    Every so often it dives instead, from child to best child, so that a good plan is known early.
+    """
+    tally = labels.tally[0]
+    visited_by = np.full(len(extension.graph.is_end), NO_LABEL, np.int32)
+    totals = np.empty(len(extension.tables.probability))
+    for _ in range(most):
+        if tally.made + extension.most_children > len(labels.label):
+            return False
+        current = tally.dive
+        diving = True
+        if current == NO_LABEL:
+            if tally.queued == 0 or labels.queue_keys[0] >= tally.best_value - TOLERANCE:
+                return True
+            current = labels.queue[0]
+            diving = tally.extended % _DIVE_EVERY == 0
+            tally.queued = heap.pop(labels.queue_keys, labels.queue, tally.queued)
+        tally.dive = NO_LABEL
+        if labels.label[current].bound >= tally.best_value - TOLERANCE:
+            continue
+        labels.label[current].bound = np.inf
+        tally.extended += 1
+        first_child = tally.made
+        _extend(extension, labels, current, visited_by, totals)
+        if diving:
+            tally.dive = _least_bound(labels, first_child, tally.made)
+    return False
+
+
+@inlined
+def _least_bound(labels: Labels, first: int, stop: int) -> int:
+    best = NO_LABEL
+    for label in range(first, stop):
+        if best == NO_LABEL or labels.label[label].bound < labels.label[best].bound - TOLERANCE / 8:
+            best = label
+    return best
+
+
+@inlined
+def _extend(
+    extension: Extension,
+    labels: Labels,
+    parent: int,
+    visited_by: Int32[ByNode],
+    totals: Float64[ByPoint],
+) -> None:
+    """Try each link that revisits no node, and for a stay each minute at which it could end."""
+    graph = extension.graph
+    earlier = parent
+    while earlier != NO_LABEL:
+        visited_by[graph.original[labels.label[earlier].node]] = parent
+        earlier = earlier_visit(graph, labels, earlier)
+    node = labels.label[parent].node
+    for link in range(graph.first_link[node], graph.first_link[node + 1]):
+        head = graph.head[link]
+        if not graph.clears_visits[link] and visited_by[graph.original[head]] == parent:
+            continue
+        first_until = 0
+        last_until = 0
+        if graph.waiting[head] < np.inf:
+            first_until = HORIZON
+            for point in range(len(totals)):
+                first_until = min(first_until, labels.clock[parent, point])
+            last_until = max(graph.deadline[head], extension.last_stay)
+        for until in range(first_until, last_until + 1):
+            child = _Child(parent=parent, link=link, until=until)
+            if _take(extension, labels, child, totals):
+                _add_to_go(extension, labels, head, totals)
+                _admit(extension, labels, child, totals, visited_by)
+
+
+@inlined
+def _take(extension: Extension, labels: Labels, child: _Child, totals: Float64[ByPoint]) -> bool:
+    """Take a link in every point, into the next free label, and put the costs so far in `totals`.
+
+    Returns False as soon as it is clear that no feasible plan goes this way.
+    """
+    new = labels.tally[0].made
+    head = extension.graph.head[child.link]
+    probability = extension.objective.probability
+    keeps_mean = extension.objective.kind == EXPECTED
+    mean = labels.cost[child.parent, 0]
+    late_share = 0.0
+    for point in range(len(totals)):
+        taken = _take_in_point(extension, child, point, labels.clock[child.parent, point])
+        for column in range(extension.columns.width):
+            labels.carried[new, point, column] = labels.carried[child.parent, point, column]
+        taken = carry(extension.columns, labels.carried[new, point], taken)
+        if taken.is_late or taken.end > extension.bound.last_on_time[head, point]:
+            late_share += probability[point]
+        if late_share > extension.may_be_late or taken.end >= HORIZON:  # the latter is stranded
+            return False
+        labels.clock[new, point] = taken.end
+        if keeps_mean:
+            # The parent's mean stands in for each point's own cost. The totals' mean is the same.
+            mean += probability[point] * taken.cost
+            totals[point] = labels.cost[child.parent, 0] + taken.cost
+        else:
+            totals[point] = labels.cost[child.parent, point] + taken.cost
+            labels.cost[new, point] = totals[point]
+    if keeps_mean:
+        labels.cost[new, 0] = mean
+    return True
+
+
+@inlined
+def _take_in_point(extension: Extension, child: _Child, point: int, start: int) -> Taken:
+    """How a link goes by the tables."""
+    graph = extension.graph
+    move = graph.move[child.link]
+    stay_rate = graph.waiting[graph.head[child.link]]
+    if stay_rate < np.inf:
+        end = max(start, child.until)
+        cost = stay_rate * (end - start)
+        return Taken(move=move, start=start, end=end, cost=cost, is_late=False)
+    row = extension.tables.pieces[point]
+    first_slot = extension.tables.first_slot
+    piece = row[slot_at(row, first_slot[move], first_slot[move + 1], start)]
+    return Taken(
+        move=move,
+        start=start,
+        end=piece_end(piece, start),
+        cost=piece_cost(piece, start, terms_at(graph.terms, child.link)),
+        is_late=piece.lateness > 0,
+    )
+
+
+@inlined
+def _add_to_go(extension: Extension, labels: Labels, node: int, totals: Float64[ByPoint]) -> None:
+    """Add to each point's cost so far the least that the rest of its day can cost."""
+    graph = extension.graph
+    if graph.is_end[node]:
+        return
+    new = labels.tally[0].made
+    for point in range(len(totals)):
+        reduced = extension.bound.reduced_to_go[point]
+        on_top = reduced_at(graph, reduced, node, labels.clock[new, point])
+        totals[point] += np.float64(graph.potential[node, point]) + on_top
+
+
+@inlined
+def _admit(
+    extension: Extension,
+    labels: Labels,
+    child: _Child,
+    totals: Float64[ByPoint],
+    visited_by: Int32[ByNode],
+) -> None:
+    """Keep the label that `_take` wrote, unless its bound or another label rules it out."""
+    graph = extension.graph
+    tally = labels.tally[0]
+    bound = measure(extension.objective, totals, tally.best_value)
+    if not bound < tally.best_value - TOLERANCE:
+        return
+    new = tally.made
+    label = labels.label[new]
+    label.bound = bound
+    label.node = graph.head[child.link]
+    label.parent = child.parent
+    label.link = child.link
+    label.until = child.until
+    label.tour = labels.label[child.parent].tour + graph.ends_tour[label.node]
+    label.depth = labels.label[child.parent].depth + 1
+    if graph.is_end[label.node]:
+        tally.best_value = bound
+        tally.best = new
+    elif extension.dominance and is_dominated(graph, labels, new, visited_by):
+        return
+    else:
+        # Among labels that tie, the one nearest the end goes first.
+        key = bound - min(label.depth, _DEEPEST) * TOLERANCE / _DEEPEST
+        tally.queued = heap.push(labels.queue_keys, labels.queue, tally.queued, key, new)
+    tally.made += 1

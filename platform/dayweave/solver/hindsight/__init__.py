@@ -1,0 +1,1 @@
+"""The label search for hindsight timing: Section 4 of the paper."""

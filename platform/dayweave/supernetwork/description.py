@@ -1,0 +1,221 @@
+"""From a replayed path to the plan that users get, and from a plan back to its path."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import SupportsFloat
+
+import numpy as np
+
+from dayweave.kernels.arrays import ByPoint, Int64
+from dayweave.model import polyline
+from dayweave.model.clock import clock
+from dayweave.model.network import Line, Place
+from dayweave.model.objective import quantile
+from dayweave.results.figures import Parts, PlaceFacts
+from dayweave.results.plan import Plan, Step, Times
+from dayweave.supernetwork.moves import FINISH, STAY, Hop, Hops, Move
+from dayweave.supernetwork.product import State, Supernetwork
+from dayweave.supernetwork.replay import totals
+from dayweave.supernetwork.steps.outcome import Outcome
+
+
+def describe(
+    supernetwork: Supernetwork, path: Hops, outcomes: Sequence[Outcome], timing: str
+) -> tuple[Plan, list[State]]:
+    """A path as a plan, and the states before, between and after its steps."""
+    problem = supernetwork.problem
+    probability = problem.support.probabilities
+    shown = _shown(path, outcomes)
+    # Ending the day is no step of a plan, so what ending late costs goes to the last step.
+    skipped = supernetwork.rates.skipped[path[-1].done]
+    ending = float((outcomes[-1].disutility - skipped) @ probability)
+    disutilities = [float(outcome.disutility @ probability) for _, outcome in shown]
+    disutilities[-1] = disutilities[-1] + ending if len(path) > 1 else ending
+    steps = [
+        _step(supernetwork, hop, outcome, disutility)
+        for (hop, outcome), disutility in zip(shown, disutilities, strict=True)
+    ]
+
+    states = [supernetwork.state(0, supernetwork.spots.start)]
+    for hop, _ in shown[:-1]:
+        states.append(supernetwork.state(hop.done | int(supernetwork.adds[hop.move]), hop.to))
+    states.append(supernetwork.state(path[-1].done, supernetwork.spots.end))
+    places = {state.place: _facts(problem.network.places[state.place]) for state in states}
+
+    total = totals(outcomes)
+    objective = problem.traveller.objective
+    plan = Plan(
+        traveller=problem.traveller.id,
+        timing=timing,
+        objective=objective.written(),
+        value=_tidy(objective.of(total.disutility.tolist(), probability.tolist())),
+        expected=_tidy(total.disutility @ probability),
+        on_time=_tidy(probability[total.lateness == 0].sum()),
+        money=_tidy(total.money @ probability),
+        parts=_parts(supernetwork, outcomes, skipped),
+        optimal=True,
+        gap=0.0,
+        skipped=tuple(each for each in supernetwork.activities if each not in states[-1].done),
+        steps=tuple(steps),
+        places={place: facts for place, facts in places.items() if facts},
+        support_points=len(probability),
+    )
+    return plan, states
+
+
+def _shown(path: Hops, outcomes: Sequence[Outcome]) -> list[tuple[Hop, Outcome]]:
+    """The hops that are steps. A stay in which no time passes is one only if it opens the day."""
+    if len(path) == 1:  # a day with nothing to do reads as one stay
+        return [(path[0]._replace(move=STAY), outcomes[0])]
+    return [
+        (hop, outcome)
+        for hop, outcome in zip(path[:-1], outcomes, strict=False)
+        if hop.move != STAY or hop is path[0] or (outcome.end > outcome.start).any()
+    ]
+
+
+def _facts(place: Place) -> PlaceFacts:
+    facts = PlaceFacts()
+    if place.name is not None:
+        facts["name"] = place.name
+    if place.lat is not None and place.lon is not None:
+        facts["lat"] = place.lat
+        facts["lon"] = place.lon
+    return facts
+
+
+def _parts(supernetwork: Supernetwork, outcomes: Sequence[Outcome], skipped: float) -> Parts:
+    preferences = supernetwork.problem.traveller.preferences
+    probability = supernetwork.problem.support.probabilities
+    total = totals(outcomes)
+    waiting = sum(outcome.waiting @ probability for outcome in outcomes)
+    activities = sum(each.other @ probability for each in outcomes if each.move.kind == "activity")
+    money = preferences.money * total.money @ probability
+    lateness = preferences.late * total.lateness @ probability
+    travel = total.disutility @ probability - (waiting + activities + money + lateness + skipped)
+    return Parts(
+        travel=_tidy(travel),
+        waiting=_tidy(waiting),
+        activities=_tidy(activities),
+        money=_tidy(money),
+        lateness=_tidy(lateness),
+        skipped=_tidy(skipped),
+    )
+
+
+def _tidy(number: SupportsFloat) -> float:
+    return round(float(number), 9) + 0.0
+
+
+def _times(supernetwork: Supernetwork, minutes: Int64[ByPoint]) -> Times:
+    probability = supernetwork.problem.support.probabilities
+    median = quantile(minutes.tolist(), probability.tolist(), 0.5)
+    return Times(earliest=int(minutes.min()), median=int(median), latest=int(minutes.max()))
+
+
+def _step(supernetwork: Supernetwork, hop: Hop, outcome: Outcome, disutility: float) -> Step:
+    move = supernetwork.moves[hop.move]
+    here = supernetwork.spots.position(hop.spot).place
+    step = Step(
+        kind=move.kind,
+        start=_times(supernetwork, outcome.start),
+        end=_times(supernetwork, outcome.end),
+        disutility=_tidy(disutility),
+        money=_tidy(outcome.money @ supernetwork.problem.support.probabilities),
+    )
+    if move.kind == "stay":
+        return replace(step, place=here, until=hop.until or step.end.median)
+    if move.kind in ("park", "pick"):
+        return replace(step, place=here, vehicle=move.mode)
+    if move.kind == "activity":
+        return _as_activity(supernetwork, step, outcome)
+    there = supernetwork.spots.position(hop.to).place
+    step = replace(step, mode=move.mode, origin=here, destination=there)
+    if move.kind == "route":
+        return _as_route(supernetwork, step, move)
+    return _as_ride(supernetwork, step, outcome)
+
+
+def _as_activity(supernetwork: Supernetwork, step: Step, outcome: Outcome) -> Step:
+    move = outcome.move
+    activities = supernetwork.problem.traveller.activities
+    option = activities[supernetwork.activities.index(move.subject)].options()[move.option]
+    return replace(
+        step,
+        place=move.place,
+        activity=move.subject,
+        option=move.option,
+        begins=_times(supernetwork, outcome.begins),
+        window=option.window and (clock(option.window[0]), clock(option.window[1])),
+        start_by=None if option.start_by is None else clock(option.start_by),
+    )
+
+
+def _as_route(supernetwork: Supernetwork, step: Step, move: Move) -> Step:
+    route = next(each for each in supernetwork.problem.network.routes if each.id == move.subject)
+    backwards = step.origin != route.origin
+    return replace(
+        step,
+        route=route.id,
+        via=tuple(reversed(route.via) if backwards else route.via) or None,
+        metres=route.metres,
+        shape=route.shape and polyline.joined([route.shape], backwards=backwards),
+    )
+
+
+def _as_ride(supernetwork: Supernetwork, step: Step, outcome: Outcome) -> Step:
+    assert outcome.boarded is not None
+    problem = supernetwork.problem
+    shares = np.bincount(outcome.boarded.line, problem.support.probabilities)
+    taken = [number for number in np.argsort(-shares, kind="stable") if shares[number] > 0]
+    lines = [problem.network.lines[number] for number in taken]
+    likeliest = lines[0]
+    shape = None
+    if likeliest.shapes:
+        callings = supernetwork.rides.callings[outcome.move]
+        calling = next(each for each in callings if each.line == taken[0])
+        shape = polyline.joined(likeliest.shapes[calling.board : calling.alight])
+    return replace(
+        step,
+        lines=tuple(line.id for line in lines),
+        services=tuple(dict.fromkeys(map(_sign, lines))),
+        line=likeliest.name or likeliest.id,
+        begins=_times(supernetwork, outcome.begins),
+        shape=shape,
+    )
+
+
+def _sign(line: Line) -> str:
+    return (line.name or line.id) + (f" towards {line.headsign}" if line.headsign else "")
+
+
+def path_of(supernetwork: Supernetwork, plan: Plan) -> Hops:
+    """A plan's steps as a path. A hindsight plan sets out from home at its median minutes."""
+    spots = supernetwork.spots
+    layer = supernetwork.layer
+    has_nothing_to_do = [step.kind for step in plan.steps] == ["stay"]
+    hops = []
+    done = 0
+    spot = spots.start
+    for step in () if has_nothing_to_do else plan.steps:
+        move = supernetwork.move_number[_move_of(step)]
+        if spot == spots.arriving and move != STAY:  # the plan left out a stay of no time
+            spot = spots.leaving
+        (head,) = layer.head[(layer.tail == spot) & (layer.move == move)].tolist()
+        hops.append(Hop(done=done, spot=spot, move=move, to=head, until=step.until or 0))
+        done |= int(supernetwork.adds[move])
+        spot = head
+    return (*hops, Hop(done=done, spot=spot, move=FINISH, to=spots.end))
+
+
+def _move_of(step: Step) -> Move:
+    if step.kind == "stay":
+        return Move(kind="stay")
+    return Move(
+        kind=step.kind,
+        mode=step.mode or step.vehicle or "",
+        subject=step.route or step.activity or "",
+        place="" if step.kind == "route" else str(step.origin or step.place),
+        to=str(step.destination) if step.kind == "ride" else "",
+        option=-1 if step.option is None else step.option,
+    )

@@ -1,0 +1,109 @@
+"""Going along a route: on foot, or in the vehicle that is in use."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dayweave.kernels.arrays import ByMode, ByMove, ByPeriod, Float64, Int64
+from dayweave.kernels.jit import kernel
+from dayweave.model.problem import Problem, route_component
+from dayweave.supernetwork.moves import Hop, Links, Move
+from dayweave.supernetwork.spots import Spots, VehicleState
+from dayweave.supernetwork.steps.outcome import DaySoFar, Outcome
+from dayweave.supernetwork.steps.pieces import Periods, close, make_piece, put
+from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, Tabulator
+
+
+class _Routes(NamedTuple):
+    first_slot: Int64[ByMove]
+    minutes: Int64[ByMove]
+    component: Int64[ByMove]
+    mode: Int64[ByMove]
+    once: Float64[ByMove]  # the disutility of `cost`
+    per_minute: Float64[ByMove]  # and of `cost_per_minute`
+    mode_rate: Float64[ByMode, ByPeriod]
+
+
+class RouteRule(StepRule):
+    """A route takes its minutes and the delay at its start, at the mode's rate at its start."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._modes = ["walk", *self.traveller.vehicles]
+        self._routes = {
+            Move(kind="route", mode=route.mode, subject=route.id): route
+            for route in self.network.routes
+            if route.mode in self._modes
+        }
+        self.moves = list(self._routes)
+
+    def links(self, spots: Spots, numbers: Mapping[Move, int]) -> list[Links]:
+        ways: dict[str, list[tuple[str, str, int]]] = {mode: [] for mode in self._modes}
+        for move, route in self._routes.items():
+            ways[move.mode].append((route.origin, route.destination, numbers[move]))
+            if not route.one_way:
+                ways[move.mode].append((route.destination, route.origin, numbers[move]))
+        return [
+            spots.within(spots.on_foot if mode == "walk" else [VehicleState(mode)], ways[mode]) for mode in self._modes
+        ]
+
+    def components(self, move: Move) -> list[str]:
+        return [route_component(move.subject)]
+
+    def replay(self, move: Move, hop: Hop, so_far: DaySoFar) -> Outcome:
+        route = self._routes[move]
+        start = so_far.minute
+        minutes = route.minutes + so_far.days.delay(route_component(route.id), start)
+        outcome = Outcome(move, start=start, end=start + minutes)
+        outcome.travel += self.mode_rate(move.mode, start) * minutes
+        outcome.money += route.cost + route.cost_per_minute * minutes
+        return outcome
+
+    def most_pieces(self, move: Move, periods: Periods) -> int:
+        return len(periods.zone)
+
+    def tabulator(self, first_slot: Int64[ByMove], periods: Periods) -> Tabulator:
+        routes = self._routes.values()
+        money = self.preferences.money
+        columns = _Routes(
+            first_slot=first_slot,
+            minutes=np.array([route.minutes for route in routes]),
+            component=np.array([self.component_number(route_component(r.id)) for r in routes]),
+            mode=np.array([self._modes.index(route.mode) for route in routes]),
+            once=np.array([money * route.cost for route in routes], np.float64),
+            per_minute=np.array([money * route.cost_per_minute for route in routes], np.float64),
+            mode_rate=np.array([self.mode_rate(mode, periods.start) for mode in self._modes]),
+        )
+        return partial(_tabulate, columns, periods)
+
+
+@kernel
+def _tabulate(routes: _Routes, periods: Periods, rows: Rows, delays: Delays) -> None:
+    """A piece ends where the delay or the mode's rate changes."""
+    for point in range(len(rows)):
+        row = rows[point]
+        for move in range(len(routes.minutes)):
+            slot = routes.first_slot[move]
+            component = routes.component[move]
+            minutes_before = -1
+            travel_before = 0.0
+            for period in range(len(periods.zone)):
+                minutes = routes.minutes[move]
+                if component != NO_DELAY:
+                    minutes += delays[point, component, periods.zone[period]]
+                travel = routes.mode_rate[routes.mode[move], period] * minutes
+                if minutes == minutes_before and travel == travel_before:
+                    continue
+                piece = make_piece(
+                    start=periods.start[period],
+                    minutes=minutes,
+                    base=routes.once[move] + routes.per_minute[move] * minutes,
+                    travel=travel,
+                )
+                put(row, slot, piece)
+                slot += 1
+                minutes_before = minutes
+                travel_before = travel
+            close(row, slot, routes.first_slot[move + 1])
