@@ -20,10 +20,10 @@ from dayweave.solver.search import ALL_NODES, Search
 from dayweave.solver.tables import Tables
 from dayweave.solver.threads import cores
 from dayweave.solver.timed_graph import TimedGraph, prune
-from dayweave.supernetwork.link_cost import link_cost, terms_at
+from dayweave.supernetwork.link_cost import terms_at
 from dayweave.supernetwork.moves import STAY
 from dayweave.supernetwork.product import Supernetwork
-from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost_slope, piece_end
+from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_cost_slope, piece_end
 
 SCALE = 10**6
 
@@ -56,15 +56,14 @@ def _segments(timed: TimedGraph, tables: Tables, tail: int, link: int, point: in
         first = int(max(piece.start, timed.opens[tail]))
         last = int(min(following.start, timed.closes[tail])) - 1
         if first <= last and not piece.lateness and piece.base < math.inf:
-            end = int(piece_end.py_func(piece, first))
-            base = piece.base + piece.base_slope * (first - piece.start)
+            end = int(piece_end(piece, first))
             segment = Segment(
                 first=first,
                 last=last,
                 end=end,
                 waits=bool(piece.waits),
-                cost=float(link_cost(base, piece.travel, end - first, terms)),
-                slope=float(piece_cost_slope.py_func(piece, terms)),
+                cost=float(piece_cost(piece, first, terms)),
+                slope=float(piece_cost_slope(piece, terms)),
             )
             found.append(segment)
     return found

@@ -24,7 +24,7 @@ from dayweave.solver.budget import Budget
 from dayweave.solver.threads import share_out
 from dayweave.supernetwork.link_cost import BASE, MINUTES, PARTS, TRAVEL
 from dayweave.supernetwork.product import Supernetwork
-from dayweave.supernetwork.steps.pieces import HORIZON, PIECE, Periods, StoredPiece, piece_end
+from dayweave.supernetwork.steps.pieces import HORIZON, PIECE, Periods, Piece, piece_end, piece_in
 from dayweave.supernetwork.steps.rule import Rows, Tabulator
 
 # Where points may be late, the least costs count only this share of the charge for lateness. The
@@ -159,7 +159,7 @@ def _find_extremes(
             last = -1
             slot = first_slot[move]
             while row[slot].start < HORIZON and row[slot].base < np.inf:
-                piece = row[slot]
+                piece = piece_in(row, slot)
                 slot += 1
                 last = row[slot].start - 1
                 fewest_minutes = min(fewest_minutes, piece_end(piece, last) - last)
@@ -174,7 +174,7 @@ def _find_extremes(
 @inlined
 def _lower_least(
     least: Float32[ByPeriod, ByPart],
-    piece: StoredPiece,
+    piece: Piece,
     last: int,
     periods: Periods,
     left_out: float,

@@ -13,7 +13,7 @@ from dayweave.solver.bounds.sweeps import NO_NODE, Sweep, next_due
 from dayweave.solver.context import Context
 from dayweave.solver.timed_graph import TimedGraph
 from dayweave.supernetwork.graph import Graph
-from dayweave.supernetwork.steps.pieces import HORIZON, piece_end, slot_at
+from dayweave.supernetwork.steps.pieces import HORIZON, piece_end, piece_in, slot_at
 
 
 def sure_to_be_late(context: Context, graph: Graph, timed: TimedGraph) -> Float64[ByLink]:
@@ -50,7 +50,7 @@ def find_last_on_time(
             tail = sweep.target[at]
             slot = slot_at(row, first_slot[move], first_slot[move + 1], last_on_time[node])
             while slot >= first_slot[move] and row[slot + 1].start - 1 > last_on_time[tail]:
-                piece = row[slot]
+                piece = piece_in(row, slot)
                 last = row[slot + 1].start - 1
                 slot -= 1
                 if piece.lateness > 0 or piece_end(piece, piece.start) > last_on_time[node]:
@@ -101,7 +101,7 @@ def _first_end(row: Records[BySlot], first: int, stop: int, minute: int) -> int:
     best = HORIZON
     slot = slot_at(row, first, stop, minute)
     while row[slot].start < best:
-        piece = row[slot]
+        piece = piece_in(row, slot)
         if piece.lateness == 0:
             best = min(best, piece_end(piece, max(minute, piece.start)))
         slot += 1

@@ -32,12 +32,14 @@ from dayweave.solver.context import Context
 from dayweave.solver.threads import share_out
 from dayweave.solver.timed_graph import TimedGraph
 from dayweave.supernetwork.graph import Graph
-from dayweave.supernetwork.link_cost import terms_at
+from dayweave.supernetwork.link_cost import LinkTerms, terms_at
 from dayweave.supernetwork.steps.pieces import (
     HORIZON,
+    Piece,
     piece_cost,
     piece_cost_slope,
     piece_end,
+    piece_in,
     slot_at,
 )
 
@@ -47,6 +49,23 @@ class PerfectInformation(NamedTuple):
 
     reduced_to_go: Float32[ByPoint, ByMinute]  # over the nodes' windows, end to end
     last_on_time: Int32[ByNode, ByPoint]  # whoever is at the node after this minute will be late
+
+
+class Window(NamedTuple):
+    """The minutes that a node has in a point's row. Minute `m` lies at `at + m`."""
+
+    opens: int
+    closes: int
+    at: int
+    deadline: int
+    overdue_rate: float
+
+
+class _Link(NamedTuple):
+    tail: Window
+    head: Window
+    terms: LinkTerms
+    shift: float  # turns a cost on top of the head's potential into one on top of the tail's
 
 
 class _Minutes(NamedTuple):
@@ -82,17 +101,29 @@ def perfect_information(context: Context, graph: Graph, timed: TimedGraph) -> Pe
 
 
 @inlined
-def reduced_at(graph: TimedGraph, reduced: Float32[ByMinute], node: int, minute: int) -> float:
-    """One point's reduced cost to go, in a node's window or after it."""
-    if minute < graph.closes[node]:
-        return float(reduced[graph.offset[node] + minute - graph.opens[node]])
-    return _overdue(graph, node, minute)
+def window_of(graph: TimedGraph, node: int) -> Window:
+    """A node's window, read once for a loop to use."""
+    return Window(
+        opens=graph.opens[node],
+        closes=graph.closes[node],
+        at=graph.offset[node] - graph.opens[node],
+        deadline=graph.deadline[node],
+        overdue_rate=graph.overdue_rate,
+    )
 
 
 @inlined
-def _overdue(graph: TimedGraph, node: int, minute: int) -> float:
+def reduced_at(reduced: Float32[ByMinute], window: Window, minute: int) -> float:
+    """One point's reduced cost to go from a node, in its window or after it."""
+    if minute < window.closes:
+        return float(reduced[window.at + minute])
+    return _overdue(window, minute)
+
+
+@inlined
+def _overdue(window: Window, minute: int) -> float:
     """Whoever is at a node some minutes after its deadline ends up late by at least as many."""
-    return float(graph.overdue_rate * (minute - graph.deadline[node]))
+    return window.overdue_rate * (minute - window.deadline)
 
 
 @kernel
@@ -126,55 +157,50 @@ def backward_pass(
         changed = _Minutes(first=first_changed[node], stop=stop_changed[node])
         first_changed[node] = HORIZON
         stop_changed[node] = 0
+        head = window_of(graph, node)
         if graph.waiting[node] < np.inf:
-            changed = _wait(graph, node, reduced, changed)
+            changed = _wait(reduced, head, graph.waiting[node], changed)
         for at in range(sweep.first[node], sweep.first[node + 1]):
-            link = sweep.link[at]
             tail = sweep.target[at]
-            move = graph.move[link]
-            shift = potential[node] - potential[tail]
-            slot = slot_at(row, first_slot[move], first_slot[move + 1], graph.opens[tail])
-            while row[slot].start < graph.closes[tail]:
-                if may_be_late or row[slot].lateness == 0:
-                    lowered = _relax(graph, link, tail, row, slot, shift, reduced, changed)
-                    if lowered.first < lowered.stop:
-                        first_changed[tail] = min(first_changed[tail], lowered.first)
-                        stop_changed[tail] = max(stop_changed[tail], lowered.stop)
-                        due[tail] = True
+            move = graph.move[sweep.link[at]]
+            link = _Link(
+                tail=window_of(graph, tail),
+                head=head,
+                terms=terms_at(graph.terms, sweep.link[at]),
+                shift=potential[node] - potential[tail],
+            )
+            slot = slot_at(row, first_slot[move], first_slot[move + 1], link.tail.opens)
+            # A piece that starts after the changed minutes cannot end among them.
+            while row[slot].start < min(link.tail.closes, changed.stop):
+                piece = piece_in(row, slot)
                 slot += 1
+                if piece.lateness > 0 and not may_be_late:
+                    continue
+                lowered = _relax(reduced, link, piece, row[slot].start, changed)
+                if lowered.first < lowered.stop:
+                    first_changed[tail] = min(first_changed[tail], lowered.first)
+                    stop_changed[tail] = max(stop_changed[tail], lowered.stop)
+                    due[tail] = True
         node = next_due(sweep, due, node)
 
 
 @inlined
 def _relax(
-    graph: TimedGraph,
-    link: int,
-    tail: int,
-    row: Records[BySlot],
-    slot: int,
-    shift: float,
-    reduced: Float32[ByMinute],
-    changed: _Minutes,
+    reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: int, changed: _Minutes
 ) -> _Minutes:
-    """Pass the head's `changed` minutes back along one piece, and give the tail's that may fall.
-
-    `shift` turns a cost on top of the head's potential into one on top of the tail's.
-    """
-    piece = row[slot]
-    head = graph.head[link]
-    terms = terms_at(graph.terms, link)
-    slope = piece_cost_slope(piece, terms)
-    at_tail = graph.offset[tail] - graph.opens[tail]
-    first = max(graph.opens[tail], piece.start)
-    stop = min(graph.closes[tail], row[slot + 1].start)
+    """Pass the head's `changed` minutes back along one piece, and give the tail's that may fall."""
+    first = max(link.tail.opens, piece.start)
+    stop = min(link.tail.closes, piece_stop)
+    slope = piece_cost_slope(piece, link.terms)
     unchanged = _Minutes(first=0, stop=0)
 
     if piece.waits:  # all its minutes lead to the same one
         end = piece_end(piece, first)
         if not changed.first <= end < changed.stop:
             return unchanged
-        cost = shift + piece_cost(piece, first, terms) + reduced_at(graph, reduced, head, end)
-        lowered = min_plus.lower(reduced, at_tail + first, stop - first, cost, slope)
+        cost = link.shift + piece_cost(piece, first, link.terms)
+        cost += reduced_at(reduced, link.head, end)
+        lowered = min_plus.lower(reduced, link.tail.at + first, stop - first, cost, slope)
         return _Minutes(first=first, stop=stop) if lowered else unchanged
 
     first = max(first, changed.first - piece.minutes)
@@ -182,31 +208,30 @@ def _relax(
     if first >= stop:
         return unchanged
     # Starts from `beyond` on end after the head's window.
-    beyond = max(first, min(stop, graph.closes[head] - piece.minutes))
-    at_head = graph.offset[head] - graph.opens[head] + piece_end(piece, first)
-    cost = shift + piece_cost(piece, first, terms)
-    lowered = min_plus.lower_by(reduced, at_tail + first, beyond - first, cost, slope, at_head)
+    beyond = max(first, min(stop, link.head.closes - piece.minutes))
+    source = link.head.at + piece_end(piece, first)
+    cost = link.shift + piece_cost(piece, first, link.terms)
+    lowered = min_plus.lower_by(reduced, link.tail.at + first, beyond - first, cost, slope, source)
     if beyond < stop:
-        cost += slope * (beyond - first) + _overdue(graph, head, piece_end(piece, beyond))
-        slope += graph.overdue_rate
-        lowered |= min_plus.lower(reduced, at_tail + beyond, stop - beyond, cost, slope)
+        cost += slope * (beyond - first) + _overdue(link.head, piece_end(piece, beyond))
+        slope += link.head.overdue_rate
+        lowered |= min_plus.lower(reduced, link.tail.at + beyond, stop - beyond, cost, slope)
     return _Minutes(first=first, stop=stop) if lowered else unchanged
 
 
 @inlined
-def _wait(graph: TimedGraph, node: int, reduced: Float32[ByMinute], changed: _Minutes) -> _Minutes:
+def _wait(reduced: Float32[ByMinute], window: Window, rate: float, changed: _Minutes) -> _Minutes:
     """Let each minute at a node wait for a later one, and give all that have now changed."""
-    at_node = graph.offset[node] - graph.opens[node]
     first = changed.first
-    stop = min(changed.stop, graph.closes[node])
-    later = reduced_at(graph, reduced, node, stop)
-    for minute in range(stop - 1, graph.opens[node] - 1, -1):
-        later += graph.waiting[node]
-        if np.float32(later) < reduced[at_node + minute]:
-            reduced[at_node + minute] = later
+    stop = min(changed.stop, window.closes)
+    later = reduced_at(reduced, window, stop)
+    for minute in range(stop - 1, window.opens - 1, -1):
+        later += rate
+        if np.float32(later) < reduced[window.at + minute]:
+            reduced[window.at + minute] = later
             first = min(first, minute)
         elif minute < first:
             break
         else:
-            later = reduced[at_node + minute]
+            later = reduced[window.at + minute]
     return _Minutes(first=first, stop=changed.stop)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dayweave.kernels import heap
-from dayweave.kernels.arrays import ByNode, ByPoint, Float64, Int32
+from dayweave.kernels.arrays import ByNode, ByPoint, BySlot, Float64, Int32, Records
 from dayweave.kernels.jit import inlined, kernel
-from dayweave.solver.bounds.perfect_information import PerfectInformation, reduced_at
+from dayweave.solver.bounds.perfect_information import PerfectInformation, reduced_at, window_of
 from dayweave.solver.committed.carried import Columns, Taken, carry
 from dayweave.solver.committed.dominance import earlier_visit, is_dominated
 from dayweave.solver.committed.labels import NO_LABEL, Labels
@@ -15,8 +15,8 @@ from dayweave.solver.objective import EXPECTED, CompiledObjective, measure
 from dayweave.solver.result import TOLERANCE
 from dayweave.solver.tables import Tables
 from dayweave.solver.timed_graph import TimedGraph
-from dayweave.supernetwork.link_cost import terms_at
-from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_end, slot_at
+from dayweave.supernetwork.link_cost import LinkTerms, terms_at
+from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_end, piece_in, slot_at
 
 _DIVE_EVERY = 200
 _DEEPEST = 100
@@ -42,6 +42,16 @@ class _Child(NamedTuple):
     parent: int
     link: int
     until: int
+
+
+class _Link(NamedTuple):
+    """What a link is in every point, read once."""
+
+    move: int
+    first_slot: int
+    stop_slot: int
+    terms: LinkTerms
+    stay_rate: float  # infinite unless it is a stay
 
 
 @kernel
@@ -126,15 +136,25 @@ def _take(extension: Extension, labels: Labels, child: _Child, totals: Float64[B
     """
     new = labels.tally[0].made
     head = extension.graph.head[child.link]
+    move = extension.graph.move[child.link]
+    link = _Link(
+        move=move,
+        first_slot=extension.tables.first_slot[move],
+        stop_slot=extension.tables.first_slot[move + 1],
+        terms=terms_at(extension.graph.terms, child.link),
+        stay_rate=extension.graph.waiting[head],
+    )
     probability = extension.objective.probability
     keeps_mean = extension.objective.kind == EXPECTED
     mean = labels.cost[child.parent, 0]
     late_share = 0.0
     for point in range(len(totals)):
-        taken = _take_in_point(extension, child, point, labels.clock[child.parent, point])
-        for column in range(extension.columns.width):
-            labels.carried[new, point, column] = labels.carried[child.parent, point, column]
-        taken = carry(extension.columns, labels.carried[new, point], taken)
+        start = labels.clock[child.parent, point]
+        taken = _by_the_tables(extension.tables.pieces[point], link, start, child.until)
+        if extension.columns.width:
+            for column in range(extension.columns.width):
+                labels.carried[new, point, column] = labels.carried[child.parent, point, column]
+            taken = carry(extension.columns, labels.carried[new, point], taken)
         if taken.is_late or taken.end > extension.bound.last_on_time[head, point]:
             late_share += probability[point]
         if late_share > extension.may_be_late or taken.end >= HORIZON:  # the latter is stranded
@@ -153,23 +173,18 @@ def _take(extension: Extension, labels: Labels, child: _Child, totals: Float64[B
 
 
 @inlined
-def _take_in_point(extension: Extension, child: _Child, point: int, start: int) -> Taken:
-    """How a link goes by the tables."""
-    graph = extension.graph
-    move = graph.move[child.link]
-    stay_rate = graph.waiting[graph.head[child.link]]
-    if stay_rate < np.inf:
-        end = max(start, child.until)
-        cost = stay_rate * (end - start)
-        return Taken(move=move, start=start, end=end, cost=cost, is_late=False)
-    row = extension.tables.pieces[point]
-    first_slot = extension.tables.first_slot
-    piece = row[slot_at(row, first_slot[move], first_slot[move + 1], start)]
+def _by_the_tables(row: Records[BySlot], link: _Link, start: int, until: int) -> Taken:
+    """How a link goes in one point, before any rule about the day so far."""
+    if link.stay_rate < np.inf:
+        end = max(start, until)
+        cost = link.stay_rate * (end - start)
+        return Taken(move=link.move, start=start, end=end, cost=cost, is_late=False)
+    piece = piece_in(row, slot_at(row, link.first_slot, link.stop_slot, start))
     return Taken(
-        move=move,
+        move=link.move,
         start=start,
         end=piece_end(piece, start),
-        cost=piece_cost(piece, start, terms_at(graph.terms, child.link)),
+        cost=piece_cost(piece, start, link.terms),
         is_late=piece.lateness > 0,
     )
 
@@ -181,9 +196,9 @@ def _add_to_go(extension: Extension, labels: Labels, node: int, totals: Float64[
     if graph.is_end[node]:
         return
     new = labels.tally[0].made
+    window = window_of(graph, node)
     for point in range(len(totals)):
-        reduced = extension.bound.reduced_to_go[point]
-        on_top = reduced_at(graph, reduced, node, labels.clock[new, point])
+        on_top = reduced_at(extension.bound.reduced_to_go[point], window, labels.clock[new, point])
         totals[point] += np.float64(graph.potential[node, point]) + on_top
 
 

@@ -6,12 +6,12 @@ A label's matrix is its least disutility by support point and by minute of its n
 import numpy as np
 
 from dayweave.kernels.arrays import ByMinute, ByPoint, Float64, Int64
-from dayweave.kernels.jit import inlined, kernel
+from dayweave.kernels.jit import kernel
 from dayweave.solver.bounds.perfect_information import PerfectInformation
 from dayweave.solver.tables import Tables
 from dayweave.solver.timed_graph import TimedGraph
 from dayweave.supernetwork.link_cost import terms_at
-from dayweave.supernetwork.steps.pieces import StoredPiece, piece_cost, piece_end, slot_at
+from dayweave.supernetwork.steps.pieces import piece_cost, piece_end, piece_in, slot_at
 
 Matrix = Float64[ByPoint, ByMinute]
 
@@ -19,35 +19,37 @@ FIRST_DOMINATES, NEITHER_DOMINATES, SECOND_DOMINATES = range(3)
 _EQUAL = 1e-9
 
 
-@inlined
-def _cost_on_time(graph: TimedGraph, link: int, piece: StoredPiece, minute: int) -> float:
-    """Eqs. 8 to 11: a link's cost, which is infinite if it is late."""
-    return np.inf if piece.lateness else piece_cost(piece, minute, terms_at(graph.terms, link))
-
-
 @kernel
 def extend(graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: Matrix) -> Matrix:
-    """The matrix at a link's head. A minute is reached by arriving then, or earlier and waiting."""
+    """Eqs. 8 to 11: the matrix at a link's head. No step may be late.
+
+    A minute is reached by arriving then, or by arriving earlier and waiting.
+    """
     head = graph.head[link]
     move = graph.move[link]
+    terms = terms_at(graph.terms, link)
     first = graph.opens[tail]
+    stop = graph.closes[tail]
     opens = graph.opens[head]
     closes = graph.closes[head]
     extended = np.full((len(matrix), closes - opens), np.inf)
     for point in range(len(matrix)):
         row = tables.pieces[point]
         slot = slot_at(row, tables.first_slot[move], tables.first_slot[move + 1], first)
-        for minute in range(first, graph.closes[tail]):
-            if row[slot + 1].start <= minute:
-                slot += 1
-            end = piece_end(row[slot], minute)
-            if opens <= end < closes:
-                cost = matrix[point, minute - first] + _cost_on_time(graph, link, row[slot], minute)
-                extended[point, end - opens] = min(extended[point, end - opens], cost)
+        while row[slot].start < stop:
+            piece = piece_in(row, slot)
+            slot += 1
+            if piece.lateness > 0:
+                continue
+            for minute in range(max(first, piece.start), min(stop, row[slot].start)):
+                end = piece_end(piece, minute)
+                if opens <= end < closes:
+                    cost = matrix[point, minute - first] + piece_cost(piece, minute, terms)
+                    extended[point, end - opens] = min(extended[point, end - opens], cost)
+    waiting = graph.waiting[head]
     for at in range(1, closes - opens):
         for point in range(len(matrix)):
-            waited = extended[point, at - 1] + graph.waiting[head]
-            extended[point, at] = min(extended[point, at], waited)
+            extended[point, at] = min(extended[point, at], extended[point, at - 1] + waiting)
     return extended
 
 
@@ -90,17 +92,19 @@ def backtrack(
 ) -> Int64[ByPoint]:
     """The minute at which each point best begins a link, to be at its head at the minute `due`."""
     move = graph.move[link]
+    terms = terms_at(graph.terms, link)
     first = graph.opens[tail]
     starts = np.zeros(len(matrix), np.int64)
     for point in range(len(matrix)):
         row = tables.pieces[point]
         best = np.inf
         for minute in range(first, graph.closes[tail]):
-            piece = row[slot_at(row, tables.first_slot[move], tables.first_slot[move + 1], minute)]
+            slot = slot_at(row, tables.first_slot[move], tables.first_slot[move + 1], minute)
+            piece = piece_in(row, slot)
             early = due[point] - piece_end(piece, minute)
-            if early < 0:
+            if early < 0 or piece.lateness > 0:
                 continue
-            cost = matrix[point, minute - first] + _cost_on_time(graph, link, piece, minute)
+            cost = matrix[point, minute - first] + piece_cost(piece, minute, terms)
             if early > 0:
                 cost += graph.waiting[graph.head[link]] * early
             if cost < best - _EQUAL:

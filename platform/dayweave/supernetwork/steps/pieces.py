@@ -5,7 +5,7 @@ first, in order, and the first starts when the day does. The slots after them st
 and there is always at least one, so a piece lasts until the next slot's `start`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -65,7 +65,6 @@ PIECE = np.dtype(
         ("travel", np.float64),
     ]
 )
-StoredPiece = Any  # a record of dtype PIECE, whose fields kernels read as attributes
 UNUSED = make_piece(start=HORIZON, minutes=0, base=np.inf)
 
 
@@ -81,7 +80,7 @@ class Periods(NamedTuple):
 @inlined
 def put(row: Records[BySlot], slot: int, piece: Piece) -> None:
     """Write a piece."""
-    stored: StoredPiece = row[slot]
+    stored = row[slot]
     stored.start = piece.start
     stored.minutes = piece.minutes
     stored.lateness = piece.lateness
@@ -90,6 +89,22 @@ def put(row: Records[BySlot], slot: int, piece: Piece) -> None:
     stored.base = piece.base
     stored.base_slope = piece.base_slope
     stored.travel = piece.travel
+
+
+@inlined
+def piece_in(row: Records[BySlot], slot: int) -> Piece:
+    """Read a piece."""
+    stored = row[slot]
+    return Piece(
+        start=stored.start,
+        minutes=stored.minutes,
+        base=stored.base,
+        travel=stored.travel,
+        lateness=stored.lateness,
+        waits=stored.waits,
+        base_slope=stored.base_slope,
+        lateness_slope=stored.lateness_slope,
+    )
 
 
 @inlined
@@ -111,23 +126,22 @@ def slot_at(row: Records[BySlot], first: int, stop: int, minute: int) -> int:
     return first
 
 
-@inlined
-def piece_end(piece: StoredPiece, minute: int) -> int:
+@formula
+def piece_end(piece: Piece, minute: int) -> int:
     """When a move that is begun at a minute of this piece ends."""
-    end: int = (piece.start if piece.waits else minute) + piece.minutes
-    return end
+    return (piece.start if piece.waits else minute) + piece.minutes
 
 
-@inlined
-def piece_cost(piece: StoredPiece, minute: int, terms: LinkTerms) -> float:
+@formula
+def piece_cost(piece: Piece, minute: int, terms: LinkTerms) -> float:
     """The cost of a link that is begun at a minute of this piece."""
     base = piece.base + piece.base_slope * (minute - piece.start)
     cost: float = link_cost(base, piece.travel, piece_end(piece, minute) - minute, terms)
     return cost
 
 
-@inlined
-def piece_cost_slope(piece: StoredPiece, terms: LinkTerms) -> float:
+@formula
+def piece_cost_slope(piece: Piece, terms: LinkTerms) -> float:
     """What `piece_cost` gains with each minute."""
     slope: float = link_cost_slope(piece.base_slope, -1.0 if piece.waits else 0.0, terms)
     return slope
