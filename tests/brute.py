@@ -28,18 +28,20 @@ def random_problem(seed, folder, plain=False):
             _route(rng, mode, *rng.sample(pair, 2))
             for pair in itertools.combinations(places, 2)
             for mode in ["walk", *vehicles]
-            if rng.random() < 0.7
+            if rng.random() < (0.95 if mode == "walk" and "home" in pair else 0.7)
         ],
         "lines": [_line(rng, f"l{index}", places) for index in range(rng.choice([0, 1, 2]))],
     }
     activities = [_activity(rng, index, places) for index in range(rng.choice([1, 2, 2, 3]))]
     two_tours = len(activities) > 1 and rng.random() < 0.4
     if two_tours:
-        activities[0]["window"] = [clock(DAWN), clock(DAWN + 16)]
+        activities[0]["window"] = [clock(DAWN), clock(DAWN + 20)]
         activities[1]["window"] = [clock(DAWN + 34), clock(DAWN + 50)]
+        for each in activities[1:]:
+            each.pop("start_by", None)
     traveller = {
         "home": "home",
-        "day": [clock(DAWN), clock(DAWN + (56 if two_tours else rng.choice([30, 42])))],
+        "day": [clock(DAWN), clock(DAWN + (58 if two_tours else rng.choice([24, 34]) + 5 * len(activities)))],
         "vehicles": vehicles,
         "activities": activities,
         "preferences": {
@@ -68,6 +70,11 @@ def random_problem(seed, folder, plain=False):
     for path, text in zip(files, [json.dumps(network), json.dumps(traveller), "\n".join(rows)], strict=True):
         path.write_text(text)
     return files
+
+
+def draws(seed, folder, plain=False):
+    """One problem after another, for a test to go on until it has compared a feasible one."""
+    return (random_problem(seed + 10_000 * attempt, folder, plain) for attempt in itertools.count())
 
 
 def _parking(rng):
@@ -105,8 +112,8 @@ def _line(rng, name, places):
 def _activity(rng, index, places):
     opening = DAWN + rng.randint(0, 14)
     extras = {
-        "window": [clock(opening), clock(opening + rng.randint(12, 30))],
-        "start_by": clock(DAWN + rng.randint(8, 30)),
+        "window": [clock(opening), clock(opening + rng.randint(16, 34))],
+        "start_by": clock(opening + rng.randint(12, 24)),
         "prefer_start": {"at": clock(DAWN + rng.randint(5, 30)), "early": 0.1, "late": 0.03},
         "afterwards": {rng.choice(["walk", "bus", "bike"]): rng.choice([0.5, 2])},
         "skip": rng.choice([0.3, 1.5]),

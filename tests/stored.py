@@ -1,5 +1,6 @@
 """Checks of stored plans that several test folders share."""
 
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,15 @@ FAULTS = {
 def invariants(store, scenario):
     """The names of those that are broken."""
     return [name for name, cypher in FAULTS.items() if store.query(cypher, {"scenario": scenario})]
+
+
+def size(store):
+    """How many nodes and relationships of ours there are."""
+    cypher = "RETURN COUNT { (:Dayweave) } AS nodes, COUNT { (:Dayweave)-->() } AS relationships"
+    return tuple(store.query(cypher)[0].values())
+
+
+def content(path):
+    """A zip file's entries."""
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}

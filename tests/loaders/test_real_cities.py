@@ -1,6 +1,8 @@
 import pytest
+import yaml
 
 import dayweave
+import known
 from stored import check_stored_plan
 
 
@@ -19,7 +21,10 @@ def newport(store, shared_data):
 def test_newport_plans_replay_and_read_back(store, newport, traveller, tmp_path):
     plan = newport[traveller]
     assert plan.optimal
-    assert dayweave.solve(*check_stored_plan(store, plan, tmp_path)).value == pytest.approx(plan.value, abs=1e-5)
+    files = check_stored_plan(store, plan, tmp_path)
+    assert dayweave.solve(*files).value == pytest.approx(plan.value, abs=1e-5)
+    for path in files[:2]:
+        assert yaml.safe_load(path.read_text(encoding="utf-8")) == known.loaded(path)
 
 
 def test_newport_plans_are_sensible(newport):

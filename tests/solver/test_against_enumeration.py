@@ -1,3 +1,4 @@
+import itertools
 import json
 import math
 
@@ -29,46 +30,66 @@ def value(files, **options):
     return plan.value
 
 
+def until_feasible(problems, check):
+    """`check` gives the optimum. Every test compares a real one, and any infinite ones on the way."""
+    assert any(check(files) < math.inf for files in itertools.islice(problems, 10))
+
+
+def check_committed(files):
+    best = brute.committed(files).get(None, math.inf)
+    assert value(files) == pytest.approx(best, abs=1e-5)
+    return best
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_committed(seed, tmp_path):
-    files = brute.random_problem(seed, tmp_path)
-    assert value(files) == pytest.approx(brute.committed(files).get(None, math.inf), abs=1e-5)
+    until_feasible(brute.draws(seed, tmp_path), check_committed)
 
 
 @pytest.mark.parametrize("seed", range(200, 280))
 def test_hindsight_with_bounds_and_without(seed, tmp_path):
-    files = brute.random_problem(seed, tmp_path, plain=True)
-    best = brute.hindsight(files)
-    assert value(files, timing="hindsight") == pytest.approx(best, abs=1e-5)
-    assert value(files, timing="hindsight", bounds=False) == pytest.approx(best, abs=1e-5)
+    def check(files):
+        best = brute.hindsight(files)
+        assert value(files, timing="hindsight") == pytest.approx(best, abs=1e-5)
+        assert value(files, timing="hindsight", bounds=False) == pytest.approx(best, abs=1e-5)
+        return best
+
+    until_feasible(brute.draws(seed, tmp_path, plain=True), check)
 
 
 @pytest.mark.parametrize("seed", range(300, 316))
 def test_reliability_of_zero_only_charges_for_lateness(seed, tmp_path):
-    files = brute.random_problem(seed, tmp_path)
-    traveller = json.loads(files[1].read_text())
-    changes = {"reliability": 0, "vehicles": [], "activities": traveller["activities"][:2], "day": ["07:00", "07:25"]}
-    files[1].write_text(json.dumps(traveller | changes))
-    assert value(files) == pytest.approx(brute.committed(files).get(None, math.inf), abs=1e-5)
+    def check(files):
+        traveller = json.loads(files[1].read_text())
+        traveller |= {"reliability": 0, "vehicles": [], "day": ["07:00", "07:25"]}
+        files[1].write_text(json.dumps(traveller | {"activities": traveller["activities"][:2]}))
+        return check_committed(files)
+
+    until_feasible(brute.draws(seed, tmp_path), check)
 
 
-@pytest.mark.parametrize("switch", ["prune_links", "perfect_information", "dominance"])
-def test_no_shortcut_changes_an_answer(switch, tmp_path):
-    for seed in range(400, 440):
-        supernetwork = Supernetwork(read_problem(*brute.random_problem(seed, tmp_path)))
-        on, off = (
-            Search(supernetwork, Budget()),
-            Search(supernetwork, Budget(threads=1), shortcuts=Shortcuts(**{switch: False})),
-        )
-        assert off.best(off.whole()).value == pytest.approx(on.best(on.whole()).value, abs=1e-5)
+@pytest.mark.parametrize(
+    ("off", "seeds"),
+    [
+        ({"prune_links": False}, range(400, 440)),
+        ({"perfect_information": False}, range(400, 440)),
+        ({"dominance": False}, range(400, 440)),
+        ({"patience": 0}, range(600, 750)),  # every graph is split at once
+    ],
+    ids=str,
+)
+def test_no_shortcut_changes_an_answer(off, seeds, tmp_path):
+    def check(files):
+        supernetwork = Supernetwork(read_problem(*files))
+        usual = Search(supernetwork, Budget(), shortcuts=Shortcuts(patience=math.inf))
+        other = Search(supernetwork, Budget(threads=1), shortcuts=Shortcuts(**off))
+        result = other.best(other.whole())
+        assert result.proved
+        assert result.value == pytest.approx(usual.best(usual.whole()).value, abs=1e-5)
+        return result.value
 
-
-def test_splitting_every_graph_at_once_changes_no_answer(tmp_path):
-    for seed in range(600, 750):
-        supernetwork = Supernetwork(read_problem(*brute.random_problem(seed, tmp_path)))
-        never, always = (Search(supernetwork, Budget(), shortcuts=Shortcuts(patience=each)) for each in (math.inf, 0))
-        result = always.best(always.whole())
-        assert result.proved and result.value == pytest.approx(never.best(never.whole()).value, abs=1e-5)
+    for seed in seeds:
+        until_feasible(brute.draws(seed, tmp_path), check)
 
 
 def kind_of(steps):
@@ -79,13 +100,11 @@ def kind_of(steps):
 
 @pytest.mark.parametrize("seed", range(500, 530))
 def test_alternatives_are_the_best_of_each_other_kind(seed, tmp_path):
-    files = brute.random_problem(seed, tmp_path, plain=True)
-    best = brute.committed(files, kind_of)
-    try:
-        plan = dayweave.solve(*files, alternatives=4)
-        plans = [plan, *(plan.alternatives or ())]
-    except dayweave.Infeasible:
-        plans = []
+    for files in brute.draws(seed, tmp_path, plain=True):
+        if best := brute.committed(files, kind_of):
+            break
+    plan = dayweave.solve(*files, alternatives=4)
+    plans = [plan, *(plan.alternatives or ())]
     assert [each.value for each in plans] == pytest.approx(sorted(best.values())[:5], abs=1e-5)
     assert len({kind_of(each.to_dict()["steps"]) for each in plans}) == len(plans)
     for other in plans[1:]:
@@ -93,14 +112,15 @@ def test_alternatives_are_the_best_of_each_other_kind(seed, tmp_path):
         assert sum(other.versus_best["more_on"].values()) == pytest.approx(other.versus_best["more"], abs=1e-6)
 
 
-def test_the_random_problems_hold_the_hard_features(tmp_path):
+def test_the_random_problems_are_mostly_feasible_and_hold_the_hard_features(tmp_path):
     seen = set()
+    infeasible = 0
     for seed in range(120):
         world = World(*(files := brute.random_problem(seed, tmp_path)))
         try:
             steps = dayweave.solve(*files).to_dict()["steps"]
         except dayweave.Infeasible:
-            seen.add("infeasible")
+            infeasible += 1
             continue
         seen |= {"two tours"} if any(step["kind"] == "stay" for step in steps[1:]) else set()
         seen |= {"dear waiting"} if world.prefer["wait"] > world.prefer["time"] else set()
@@ -111,4 +131,5 @@ def test_the_random_problems_hold_the_hard_features(tmp_path):
             if step["kind"] == "ride":
                 arrivals = [vehicle[2] for vehicle in sorted(world.vehicles(step, "0"), key=lambda each: each[1:3])]
                 seen |= {"overtaking"} if arrivals != sorted(arrivals) else set()
-    assert seen == {"infeasible", "two tours", "dear waiting", "non-FIFO", "overtaking"}
+    assert 3 <= infeasible <= 120 / 8
+    assert seen == {"two tours", "dear waiting", "non-FIFO", "overtaking"}

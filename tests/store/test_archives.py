@@ -1,21 +1,10 @@
 import io
-import zipfile
 from pathlib import Path
 
 import pytest
 
-import dayweave
 import known
-from stored import TOWN, check_stored_plan, invariants
-
-
-def content(path):
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def size(store):
-    return store.query("RETURN COUNT { (:Dayweave) } AS nodes, COUNT { (:Dayweave)-->() } AS relationships")
+from stored import TOWN, check_stored_plan, content, invariants, size
 
 
 @pytest.mark.parametrize("kind", ["map", "network"])
@@ -51,6 +40,13 @@ def test_an_archive_of_format_1_opens_whole(store, name):
     assert plan.value == pytest.approx(30.1755)
     assert store.simulate(name, "commuter")["on_time"] == pytest.approx(plan.simulated["on_time"], abs=0.01)
     assert invariants(store, name) == []
+    # Its supernetwork is searched as it was stored, so nodes and moves must keep their numbers.
+    key = "MATCH (:Traveller {scenario: $s})-->(n:Supernetwork) RETURN n.key"
+    stored = store.query(key, {"s": name})
+    assert store.plan(name, alternatives=1)[0].id == plan.id
+    (again,) = store.plan(name, force=True)
+    assert (again.steps, again.search["links"]) == (plan.steps, plan.search["links"])
+    assert stored and store.query(key, {"s": name}) == stored
 
 
 def test_an_import_replaces_nothing(store, riverside, tmp_path, cli):
@@ -63,23 +59,6 @@ def test_an_import_replaces_nothing(store, riverside, tmp_path, cli):
     store.load_city(riverside, network=known.RIVERSIDE)
     assert "--city" in cli("scenario", "import", tmp_path / "backup.zip", "--name", f"{riverside}-3")[2]
     assert invariants(store, riverside) == invariants(store, f"{riverside}-2") == []
-
-
-@pytest.mark.parametrize("damage", ["cut short", "bad line", "later format"])
-def test_a_damaged_archive_leaves_nothing(store, riverside, tmp_path, damage):
-    store.plan(riverside)
-    store.export_scenario(riverside, path := tmp_path / "backup.zip")
-    entries, before = content(path), size(store)
-    entries["travellers.jsonl"] += b"{}\n" * (damage == "bad line")
-    if damage == "later format":
-        entries["manifest.json"] = entries["manifest.json"].replace(b'"format":1', b'"format":99')
-    with zipfile.ZipFile(path, "w") as archive:
-        for title, data in entries.items():
-            archive.writestr(title, data)
-    path.write_bytes(path.read_bytes()[: -40 if damage == "cut short" else None])
-    with pytest.raises(dayweave.InputError, match="upgrade" if damage == "later format" else "damaged"):
-        store.import_scenario(path, name=f"{riverside}-2")
-    assert size(store) == before
 
 
 @pytest.mark.parametrize(("answer", "code"), [("", 2), ("n\n", 1), ("y\n", 0)])

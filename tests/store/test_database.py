@@ -54,3 +54,19 @@ def test_values_come_back_as_plain_data(store):
         "RETURN point({latitude: 1.5, longitude: 2}) AS p, date('2030-01-02') AS d, 0.0 / 0 AS n, duration('PT5M') AS t"
     )
     assert store.query(cypher) == [{"p": {"lon": 2, "lat": 1.5}, "d": "2030-01-02", "n": None, "t": "PT5M"}]
+
+
+@pytest.mark.parametrize(
+    "value", ["date({year: 20000})", "datetime({year: -5})", "[{at: localdatetime({year: 99999})}]"]
+)
+def test_a_value_that_python_cannot_hold_is_not_blamed_on_the_server(store, value):
+    with pytest.raises(dayweave.InputError, match="toString"):
+        store.query(f"RETURN {value} AS far")
+    assert store.query("RETURN toString(date({year: 20000})) AS far") == [{"far": "+20000-01-01"}]
+
+
+@pytest.mark.parametrize("value", [2**70, Ellipsis, {1: 2}, "\udce9"], ids=ascii)
+def test_nor_is_a_parameter_that_neo4j_cannot_take(store, value):
+    with pytest.raises(dayweave.InputError, match="cannot take"):
+        store.query("RETURN $value AS value", {"value": value})
+    assert store.query("RETURN 1 AS one") == [{"one": 1}]

@@ -2,6 +2,7 @@ import csv
 import gzip
 import json
 
+import dask
 import matsim
 import polars
 import pyproj
@@ -72,7 +73,11 @@ def test_one_process_many_and_a_dask_cluster_give_the_same_plans(store, empty, t
     check_stored_plan(store, alone[0], tmp_path)
     assert store.simulate(empty, alone[0].traveller) == alone[0].simulated
     several = store.plan(empty, workers=2)
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    # The workers' profiler holds on to frames, and at this rate often catches a socket read.
+    with (
+        dask.config.set({"distributed.worker.profile.interval": "1ms"}),
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+    ):
         remote = store.plan(empty, scheduler=cluster.scheduler_address, force=True)
     assert len({plan.id for plan in (*alone, *several, *remote)}) == 18
     for others in (several, remote):

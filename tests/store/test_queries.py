@@ -32,12 +32,21 @@ def test_day(ask, plans):
     assert [(r["kind"], r["end"]) for r in rows] == [(s.kind, clock(s.end.median)) for s in plans["driver"].steps]
 
 
-@pytest.mark.parametrize("time", ["03:00", "8:20", "10:00", "17:00", "23:30"])
-def test_where_at(ask, plans, time):
+@pytest.mark.parametrize(
+    ("time", "doing", "place"),
+    [
+        ("03:00", "at home", "home"),
+        ("8:20", "train", "Central Station"),
+        ("10:00", "work", "Town Hall"),
+        ("17:00", "train", "West Halt"),
+        ("23:30", "at home", "home"),
+    ],
+)
+def test_where_at(ask, time, doing, place):
+    """The driver leaves the car at a station. On the train, the place is where they get off."""
     rows = {row["traveller"]: row for row in ask("where-at", time=time)}
     assert len(ask("where-at", time=time)) == len(rows) == 4
-    expected = {"03:00": ("at home", "home"), "10:00": ("work", "Town Hall"), "23:30": ("at home", "home")}
-    assert (rows["driver"]["doing"], rows["driver"]["place"]) == expected.get(time, ("train", rows["driver"]["place"]))
+    assert (rows["driver"]["doing"], rows["driver"]["place"]) == (doing, place)
 
 
 def test_parked_and_occupancy(ask, plans):

@@ -1,17 +1,12 @@
-import hashlib
 import json
 import os
 import socket
 import subprocess
 import sys
-import threading
 import time
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import psutil
-import pytest
 
 import dayweave
 from dayweave.store import server
@@ -57,37 +52,7 @@ def test_the_server_is_private(store):
     assert store.query(settings) == [{"value": "false"}] * 2
 
 
-@pytest.fixture
-def mirror(tmp_path, monkeypatch):
-    """A Maven repository on loopback with one jar, and where that jar lies."""
-    published = tmp_path / "mirror" / "org" / "example" / "part" / "1.0" / "part-1.0.jar"
-    published.parent.mkdir(parents=True)
-    published.write_bytes(b"whole")
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path / "mirror")
-    ) as http:
-        threading.Thread(target=http.serve_forever, daemon=True).start()
-        monkeypatch.setenv("DAYWEAVE_MAVEN_MIRROR", f"http://127.0.0.1:{http.server_port}")
-        yield jars.Jar("org.example", "part", "1.0", "", hashlib.sha256(b"whole").hexdigest()), published
-        http.shutdown()
-
-
-def test_an_interrupted_or_damaged_download_is_fetched_again(mirror, tmp_path):
-    jar, folder = mirror[0], tmp_path / "cache"
-    (folder / ".staging" / jar.file).mkdir(parents=True)
-    (folder / jar.file).write_bytes(b"who")
-    jars.fetch([jar], folder)
-    assert (folder / jar.file).read_bytes() == b"whole"
-    assert not (folder / ".staging").exists()
-
-
-def test_a_jar_with_the_wrong_checksum_is_never_used(mirror, tmp_path):
-    jar, published = mirror
-    published.write_bytes(b"other")
-    with pytest.raises(dayweave.StoreError, match="checksum"):
-        jars.fetch([jar], tmp_path / "cache")
-    assert not list((tmp_path / "cache").glob("*.jar"))
-
-
-def test_compose_names_the_same_version():
-    assert f"neo4j:{jars.VERSION}-community" in (Path(__file__).parents[2] / "docker-compose.yml").read_text()
+def test_compose_names_the_same_version_and_says_what_a_password_may_not_hold():
+    text = (Path(__file__).parents[2] / "docker-compose.yml").read_text()
+    assert f"neo4j:{jars.VERSION}-community" in text
+    assert "no / in it" in next(line for line in text.splitlines() if "NEO4J_PASSWORD:?" in line)

@@ -8,7 +8,9 @@ from dayweave.errors import InputError
 from dayweave.store.database import Database
 
 
-def load_city(db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], bbox: Sequence[float] | None) -> None:
+def load_real_city(
+    db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], bbox: Sequence[float] | None
+) -> None:
     """Store a city in place of any of that name. Its summary says what was loaded and dropped."""
     from dayweave_loaders.city.loading import store_city  # osmium and polars are slow to import
 

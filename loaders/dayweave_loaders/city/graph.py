@@ -13,7 +13,7 @@ from dayweave.progress import advance
 from dayweave.routing.streets.footpaths import ON_MAP_METRES
 from dayweave.routing.streets.router import walker_for
 from dayweave.routing.streets.snapping import Snaps
-from dayweave.store.cities import Draft
+from dayweave.store.cities import CityDraft
 
 Rows = Iterator[dict[str, Any]]
 
@@ -28,7 +28,7 @@ def stop_snaps(streets: Streets, timetable: Timetable) -> tuple[Snaps, list[int]
     return snaps, np.flatnonzero(snaps.away <= ON_MAP_METRES).tolist()
 
 
-def write_city(draft: Draft, city: City, data: bytes) -> None:
+def write_city(draft: CityDraft, city: City, data: bytes) -> None:
     """Write the graph, and the packed `data` from which the city is opened again."""
 
     def write(what: str, rows: Rows, total: int, size: int = 5_000) -> None:

@@ -11,6 +11,7 @@ from dayweave.city.calendar import describe_dates, typical_day
 from dayweave.city.city import City, pack
 from dayweave.city.geometry import Box
 from dayweave.errors import InputError
+from dayweave.formats.text import legible
 from dayweave.progress import log
 from dayweave.routing.streets.footpaths import find_footpaths
 from dayweave.store.cities import drafting
@@ -33,7 +34,10 @@ def store_city(db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], 
     """Read everything before the store is touched, write it as a draft and publish that."""
     dropped: Counter[str] = Counter()
     city = read_city(name, osm, gtfs, dropped, box)
-    summary: dict[str, Any] = {"sources": [path.resolve().name for path in (osm, *gtfs) if path], **_contents(city)}
+    summary: dict[str, Any] = {
+        "sources": [legible(path.resolve().name) for path in (osm, *gtfs) if path],
+        **_contents(city),
+    }
     if city.streets and city.timetable:
         on_map = stop_snaps(city.streets, city.timetable)[1]
         summary["share_of_stops_on_map"] = round(

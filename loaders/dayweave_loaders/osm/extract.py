@@ -11,9 +11,12 @@ from osmium.osm import NODE, RELATION, WAY
 
 from dayweave.city.geometry import Box, Position
 from dayweave.errors import InputError
+from dayweave.formats.text import legible
 from dayweave.progress import advance
 from dayweave_loaders.osm import tags as meaning
 from dayweave_loaders.osm.tags import Tags
+
+_Source = osmium.io.File | osmium.io.FileBuffer
 
 _REMEDY = "give an OpenStreetMap extract as .osm.pbf, .osm, .osm.gz or .osm.bz2"
 
@@ -49,7 +52,7 @@ class Extract:
 
 def read_extract(path: Path, box: Box | None) -> Extract:
     """Read a file in a few passes, each of which lets osmium skip most of it."""
-    file = osmium.io.File(str(path.absolute()), _format(path))
+    file = _opened(path)
     extract = Extract(box=box)
     passes = (_read_relations, _read_tagged, _read_positions)
     try:
@@ -79,7 +82,16 @@ def _format(path: Path) -> str:
     raise InputError(f"{path}: is not an OpenStreetMap file; {hint}")
 
 
-def _objects(file: osmium.io.File, kinds: Any, *keys: str, located: bool = False) -> Iterator[Any]:
+def _opened(path: Path) -> _Source:
+    """osmium opens only names that are UTF-8, so a file with another is handed over whole."""
+    name = str(path.absolute())
+    kind = _format(path)
+    if legible(name) == name:
+        return osmium.io.File(name, kind)
+    return osmium.io.FileBuffer(path.read_bytes(), kind)
+
+
+def _objects(file: _Source, kinds: Any, *keys: str, located: bool = False) -> Iterator[Any]:
     processor = osmium.FileProcessor(file, kinds)
     if located:
         processor = processor.with_locations()
@@ -87,7 +99,7 @@ def _objects(file: osmium.io.File, kinds: Any, *keys: str, located: bool = False
     return (item for item in chosen if item.visible)
 
 
-def _read_relations(file: osmium.io.File, extract: Extract) -> None:
+def _read_relations(file: _Source, extract: Extract) -> None:
     outlines: dict[int, list[Element]] = {}
     for relation in _objects(file, RELATION, "type"):
         tags = dict(relation.tags)
@@ -106,7 +118,7 @@ def _read_relations(file: osmium.io.File, extract: Extract) -> None:
             place.nodes.extend(node.ref for node in way.nodes)
 
 
-def _read_tagged(file: osmium.io.File, extract: Extract) -> None:
+def _read_tagged(file: _Source, extract: Extract) -> None:
     for item in _objects(
         file, NODE | WAY, "highway", "barrier", "man_made", *meaning.PLACE_KEYS, located=bool(extract.box)
     ):
@@ -134,7 +146,7 @@ def _outside(item: Any, box: Box) -> bool:
     return all(each.valid() and not box.holds(each.lat, each.lon) for each in locations)
 
 
-def _read_positions(file: osmium.io.File, extract: Extract) -> None:
+def _read_positions(file: _Source, extract: Extract) -> None:
     wanted = {node for element in (*extract.streets, *extract.places) for node in element.nodes}
     if min(wanted, default=0) < 0:  # an editor's new nodes, which osmium's index does not take
         for item in _objects(file, NODE):

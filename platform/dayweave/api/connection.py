@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import datetime
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from dayweave.errors import DayweaveError, InputError
+from dayweave.errors import DayweaveError
 from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
-from dayweave.progress import log
-from dayweave.results.containers import Plans, Summary, Table
+from dayweave.results.containers import Plans, Table
 from dayweave.results.plan import Plan
+from dayweave.results.summaries import CitySummary, Comparison, ScenarioSummary, Simulation, TravellerRow, Trip
+from dayweave.scenarios.listings import city_summary, scenario_summary, traveller_row
 from dayweave.store import cities, plans, queries, scenarios, travellers
 from dayweave.store.database import Database
-from dayweave.store.names import check_name
 
 if TYPE_CHECKING:
     from dayweave.formats.reading import Source
@@ -56,32 +55,23 @@ class Connection:
         gtfs: File | Sequence[File] = (),
         network: Source | None = None,
         bbox: Sequence[float] | None = None,
-    ) -> Summary:
+    ) -> CitySummary:
         """Load a city from a map and feeds, or from a network file. It replaces a city of the same name.
 
         `bbox` (west, south, east, north) keeps only that part of the map, and the trips that call there.
         """
-        check_name("city", name)
-        feeds = [Path(gtfs)] if isinstance(gtfs, str | os.PathLike) else [Path(feed) for feed in gtfs]
-        if (network is None) == (osm is None and not feeds) or (network is not None and bbox is not None):
-            raise InputError("A city needs --osm, --gtfs or both; or else --network alone")
-        if network is not None:
-            from dayweave.scenarios.setup import load_network
+        from dayweave.scenarios import setup
 
-            load_network(self._db, name, network)
-        else:
-            from dayweave_loaders.city import load_city
-
-            load_city(self._db, name, None if osm is None else Path(osm), feeds, bbox)
+        setup.load_city(self._db, name, osm=osm, gtfs=gtfs, network=network, bbox=bbox)
         return self.city(name)
 
-    def cities(self) -> Table:
+    def cities(self) -> Table[CitySummary]:
         """Every city, with what it holds."""
-        return Table(map(_city, cities.listing(self._db)))
+        return Table(map(city_summary, cities.listing(self._db)))
 
-    def city(self, name: str) -> Summary:
+    def city(self, name: str) -> CitySummary:
         """What a city holds."""
-        return _city(cities.find(self._db, name))
+        return city_summary(cities.find(self._db, name))
 
     def remove_city(self, name: str) -> None:
         """Remove a city that no scenario uses."""
@@ -97,12 +87,11 @@ class Connection:
         date: Date = None,
         depart: str = "08:00",
         walk_speed: float | None = None,
-    ) -> Summary:
+    ) -> Trip:
         """One journey on an undisturbed day, by walk, bike, car or transit. An end is (lat, lon) or a name."""
         from dayweave.planning.trips import trip
 
-        found = trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
-        return Summary(found, steps=Table(found["steps"]))
+        return trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
 
     def create_scenario(
         self,
@@ -112,7 +101,7 @@ class Connection:
         date: Date = None,
         settings: Source | None = None,
         support_points: File | None = None,
-    ) -> Summary:
+    ) -> ScenarioSummary:
         """Create a scenario: a city on a date, with settings and perhaps support points of your own."""
         from dayweave.scenarios import setup
 
@@ -122,22 +111,22 @@ class Connection:
 
     def copy_scenario(
         self, source: str, name: str, *changes: Source, city: str | None = None, date: Date = None
-    ) -> Summary:
+    ) -> ScenarioSummary:
         """Copy a scenario with its travellers but no plans. `changes` are files or dicts of settings."""
         from dayweave.scenarios import setup
 
         setup.copy_scenario(self._db, source, name, city, date, list(changes))
         return self.scenario(name)
 
-    def scenarios(self) -> Table:
+    def scenarios(self) -> Table[ScenarioSummary]:
         """Every scenario."""
-        return Table(map(_scenario, scenarios.listing(self._db)))
+        return Table(map(scenario_summary, scenarios.listing(self._db)))
 
-    def scenario(self, name: str) -> Summary:
+    def scenario(self, name: str) -> ScenarioSummary:
         """A scenario's city, date, settings and counts."""
-        return _scenario(scenarios.find(self._db, name))
+        return scenario_summary(scenarios.find(self._db, name))
 
-    def compare(self, before: str, after: str) -> Summary:
+    def compare(self, before: str, after: str) -> Comparison:
         """How two scenarios' current plans differ: `means`, `mode_shares`, and the `changes` of each traveller."""
         from dayweave.report.comparison import compare
         from dayweave.scenarios.reports import planned
@@ -150,13 +139,13 @@ class Connection:
 
     def export_scenario(self, name: str, file: File) -> None:
         """Write a scenario with its city, travellers and all their plans to one zip file."""
-        from dayweave.scenarios.archives import export_scenario
+        from dayweave.archive.exporting import export_scenario
 
         export_scenario(self._db, name, Path(file))
 
-    def import_scenario(self, file: File, *, name: str | None = None, city: str | None = None) -> Summary:
+    def import_scenario(self, file: File, *, name: str | None = None, city: str | None = None) -> ScenarioSummary:
         """Store what `export_scenario` wrote, under other names if these are given. Nothing is replaced."""
-        from dayweave.scenarios.archives import import_scenario
+        from dayweave.archive.importing import import_scenario
 
         return self.scenario(import_scenario(self._db, Path(file), name, city))
 
@@ -178,9 +167,9 @@ class Connection:
 
         return populations.generate(self._db, scenario, count, seed, activities)
 
-    def travellers(self, scenario: str) -> Table:
+    def travellers(self, scenario: str) -> Table[TravellerRow]:
         """A scenario's travellers, each with their current plan's figures or the reason that they have none."""
-        return Table(map(_traveller, travellers.records(self._db, scenario, travellers.ids(self._db, scenario))))
+        return Table(map(traveller_row, travellers.records(self._db, scenario, travellers.ids(self._db, scenario))))
 
     def remove_traveller(self, scenario: str, traveller: str) -> None:
         """Remove a traveller with their plans."""
@@ -219,29 +208,53 @@ class Connection:
         request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
         return plan_each(self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler))
 
-    def plan(self, scenario: str, *ids: str, **options: Any) -> Plans:
+    def plan(
+        self,
+        scenario: str,
+        *ids: str,
+        force: bool = False,
+        paths_only: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        timing: str = Request.timing,
+        alternatives: int = 0,
+        bounds: bool = True,
+        non_dominated: bool = False,
+        time_limit: float = Request.time_limit,
+        memory_limit: float = Request.memory_limit,
+    ) -> Plans:
         """As `plan_each`, but gives the plans together, in the order of the ids.
 
-        A traveller who gets none is a warning; their error is raised at the end if they were named or all failed.
+        A traveller who gets none is a warning. Their error is raised at the end if they were named,
+        or if all failed.
         """
-        outcomes = dict(self.plan_each(scenario, *ids, **options))
-        ordered = [outcomes[each] for each in dict.fromkeys(ids) or sorted(outcomes) if each in outcomes]
-        found = Plans(each for each in ordered if isinstance(each, Plan))
-        for error in (each for each in ordered if isinstance(each, DayweaveError)):
-            if ids or not found:
-                raise error
-            log.warning("%s", error)
-        return found
+        from dayweave.planning.batch import gathered
+
+        outcomes = self.plan_each(
+            scenario,
+            *ids,
+            force=force,
+            paths_only=paths_only,
+            workers=workers,
+            scheduler=scheduler,
+            timing=timing,
+            alternatives=alternatives,
+            bounds=bounds,
+            non_dominated=non_dominated,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+        )
+        return gathered(outcomes, ids)
 
     def show(self, scenario: str, traveller: str) -> Plan:
         """A traveller's current plan."""
         return plans.current(self._db, scenario, traveller)
 
-    def simulate(self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0) -> Summary:
+    def simulate(self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0) -> Simulation:
         """How a traveller's current plan does on fresh days. The defaults give the plan's own `simulated`."""
         from dayweave.planning.planner import Planner
 
-        return Summary(Planner(self._db, scenario).simulate(traveller, days, seed))
+        return Simulation(Planner(self._db, scenario).simulate(traveller, days, seed))
 
     def replan(
         self,
@@ -282,21 +295,3 @@ class Connection:
     def query(self, name_or_cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False) -> Table:
         """The rows of a named query or of your own Cypher, which may change the store only if `write` is set."""
         return Table(self._db.query(queries.cypher(name_or_cypher), parameters or {}, write=write))
-
-
-def _city(record: cities.CityRecord) -> Summary:
-    return Summary(name=record.name, kind=record.kind, **record.summary)
-
-
-def _scenario(record: scenarios.ScenarioRecord) -> Summary:
-    return Summary((name, value) for name, value in record._asdict().items() if name != "version")
-
-
-def _traveller(record: travellers.TravellerRecord) -> dict[str, Any]:
-    data = record.data()
-    own = {"activities": [each["id"] for each in data.get("activities", ())], "vehicles": data.get("vehicles", [])}
-    return {
-        "id": record.id,
-        **own,
-        **{name: getattr(record, name) for name in ("value", "on_time", "stale", "failure")},
-    }

@@ -47,11 +47,12 @@ def plan(
 ) -> None:
     """Plan travellers' days. Only missing and stale plans are made; all are stored and printed."""
     options = asdict(Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit))
-    options |= {"force": force, "paths_only": paths_only, "workers": workers, "scheduler": scheduler}
     codes: list[int] = []
 
     def plans() -> Iterator[dayweave.Plan]:
-        for _, outcome in store.plan_each(scenario, *(ids or ()), **options):
+        for _, outcome in store.plan_each(
+            scenario, *(ids or ()), force=force, paths_only=paths_only, workers=workers, scheduler=scheduler, **options
+        ):
             if isinstance(outcome, dayweave.Plan):
                 yield outcome
             else:

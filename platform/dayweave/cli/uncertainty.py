@@ -77,7 +77,7 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Learn delays from observed travel times. It writes them, with their correlations, as a scenario's settings."""
-    from dayweave.formats.documents import to_yaml
+    from dayweave.formats.yaml_writing import to_yaml
 
     found = dayweave.fit(
         records,

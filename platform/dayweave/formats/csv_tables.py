@@ -1,17 +1,17 @@
 """CSV files as spreadsheets and scripts really save them."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from dayweave.errors import InputError
 from dayweave.formats.text import read_text
 from dayweave.model.fields import did_you_mean
 
-MOST_MEGABYTES = 512
+MOST_CSV_MEGABYTES = 512
 _LINES_ABOVE_HEADER = 30
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -42,9 +42,9 @@ class Row:
 
 def read_rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
     """The rows under the header that has the required columns, whatever the separator and whatever stands above."""
-    text = read_text(path, MOST_MEGABYTES)
-    above, separator, header = _find_header(text.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER], required, path)
-    reader = csv.reader(io.StringIO(text.split("\n", above)[-1]), delimiter=separator, skipinitialspace=True)
+    text = read_text(path, MOST_CSV_MEGABYTES)
+    above, separator, header = _find_header(list(islice(_lines(text), _LINES_ABOVE_HEADER)) or [""], required, path)
+    reader = csv.reader(islice(_lines(text), above, None), delimiter=separator, skipinitialspace=True)
     try:
         for raw in reader:
             cells = [_unguarded(cell.strip()) for cell in raw]
@@ -58,6 +58,11 @@ def read_rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
             yield Row(path, above + reader.line_num, dict(zip(header, cells, strict=False)))
     except csv.Error as error:
         raise InputError(f"{path}, line {above + reader.line_num}: not valid CSV ({error}); check its quotes") from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time, so that a large file is not held twice."""
+    return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
 def _names(cells: list[str]) -> list[str]:

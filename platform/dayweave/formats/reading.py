@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -18,6 +18,7 @@ R = TypeVar("R", bound=Record)
 Source = str | os.PathLike[str] | Mapping[str, Any] | Record
 
 _MOST_FAULTS = 8
+_LONGEST_PROBLEM = 600
 _PLAIN_WORDS = {
     "missing": "this is missing; add it",
     "model_type": "this must be keys with values, such as {key: value}",
@@ -25,6 +26,11 @@ _PLAIN_WORDS = {
     "list_type": "this must be a list, such as [a, b]",
     "string_type": "this must be a name",
 }
+
+
+class _Fault(NamedTuple):
+    location: Location
+    problem: str
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,8 @@ class Read(Generic[R]):
         try:
             yield
         except FieldError as error:
-            raise InputError(_message(self.origin, self.text, error.location, str(error))) from None
+            faults = [_Fault(location=error.location, problem=str(error))]
+            raise InputError(_messages(self.origin, self.text, faults)[0]) from None
 
 
 def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
@@ -67,24 +74,31 @@ def _checked(kind: type[R], data: dict[str, Any], origin: str, text: str) -> Rea
     try:
         return Read(kind.model_validate(data, context={"file": bool(text)}), origin, text)
     except ValidationError as error:
-        faults = [_message(origin, text, *_fault(detail)) for detail in error.errors()[:_MOST_FAULTS]]
+        faults = _messages(origin, text, [_fault(detail) for detail in error.errors()[:_MOST_FAULTS]])
         if error.error_count() > _MOST_FAULTS:
-            faults.append(f"and {error.error_count() - _MOST_FAULTS} more")
+            faults.append(f"and at least {error.error_count() - _MOST_FAULTS} more")
         raise InputError("\n".join(faults)) from None
 
 
-def _fault(detail: Mapping[str, Any]) -> tuple[Location, str]:
+def _fault(detail: Mapping[str, Any]) -> _Fault:
     # Parts in angle brackets and "[key]" are pydantic's own steps through unions and dicts.
     location = tuple(part for part in detail["loc"] if not str(part).startswith(("<", "[key]")))
     if (cause := detail.get("ctx", {}).get("error")) is not None:
-        return location + getattr(cause, "location", ()), str(cause)
+        return _Fault(location + getattr(cause, "location", ()), str(cause))
     if detail["type"] in _PLAIN_WORDS:
-        return location, _PLAIN_WORDS[detail["type"]]
+        return _Fault(location, _PLAIN_WORDS[detail["type"]])
     rule = detail["msg"].replace("Input should", "must").split(", unable")[0].replace(" after validation", "")
-    return location, f"{repr(detail['input'])[:60]} will not do: {rule[0].lower()}{rule[1:]}"
+    return _Fault(location, f"{repr(detail['input'])[:60]} will not do: {rule[0].lower()}{rule[1:]}")
 
 
-def _message(origin: str, text: str, location: Location, problem: str) -> str:
-    line = documents.line_of(text, location) if text else None
-    field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
-    return ": ".join(filter(None, [f"{origin}, line {line}" if line else origin, field, problem]))
+def _messages(origin: str, text: str, faults: list[_Fault]) -> list[str]:
+    locations = [fault.location for fault in faults]
+    lines = documents.lines_of(text, locations) if text else [None] * len(faults)
+    messages = []
+    for (location, problem), line in zip(faults, lines, strict=True):
+        field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
+        if len(problem) > _LONGEST_PROBLEM:  # it quotes a long value, and its remedy comes last
+            problem = f"{problem[: _LONGEST_PROBLEM // 2]} ... {problem[-_LONGEST_PROBLEM // 2 :]}"
+        place = f"{origin}, line {line}" if line else origin
+        messages.append(": ".join(filter(None, [place, field.lstrip("."), problem])))
+    return messages

@@ -1,6 +1,7 @@
 """Support points of the user's own, as a CSV."""
 
 import csv
+from array import array
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -10,22 +11,34 @@ from dayweave.errors import InputError
 from dayweave.formats.csv_tables import Row, read_rows
 from dayweave.model.clock import clock, parse_time
 from dayweave.model.fields import did_you_mean
-from dayweave.model.support import MOST_DELAY, SupportPoints, whole_minutes
+from dayweave.model.support import MOST_DELAY, SupportPoints, size_fault, whole_minutes
 from dayweave.model.uncertainty import MOST_POINTS
 
 COLUMNS = ("point", "probability", "component", "zone", "minutes")
-_MOST_VALUES = 200_000_000
+
+
+class _Cells:
+    """A file's delays, as compact columns."""
+
+    def __init__(self) -> None:
+        self.line = array("i")
+        self.point = array("i")
+        self.component = array("i")
+        self.zone = array("i")  # the minute at which it starts
+        self.minutes = array("d")
 
 
 def read_support(path: Path, zones: Sequence[int] | None, known: Collection[str] | None) -> SupportPoints:
-    """Read a user's own points. Their zones, routes and lines must be among `zones` and `known`, if those are given."""
+    """A user's own points, whose zones and components must be among any that are given here."""
     probabilities: dict[str, float] = {}
+    points: dict[str, int] = {}
     components: dict[str, int] = {}
     starts: dict[str, int] = {}
-    delays: dict[tuple[str, int, int], float] = {}
+    cells = _Cells()
     for row in read_rows(path, COLUMNS):
-        point, component = row["point"], row["component"]
+        component = row["component"]
         _note_probability(row, probabilities)
+        point = points.setdefault(row["point"], len(points))
         if not (component or row["zone"] or row["minutes"]):
             continue
         if component not in components:
@@ -35,21 +48,41 @@ def read_support(path: Path, zones: Sequence[int] | None, known: Collection[str]
             starts[row["zone"]] = _zone(row, zones)
         if not 0 <= (minutes := row.number("minutes")) <= MOST_DELAY:
             raise row.fault("minutes", f"{row['minutes']} is out of range; a delay is from 0 to {MOST_DELAY} minutes")
-        if delays.setdefault((point, components[component], starts[row["zone"]]), minutes) != minutes:
-            raise row.fault("minutes", f"point {point} already has another delay for {component} then; keep one")
+        cells.line.append(row.line)
+        cells.point.append(point)
+        cells.component.append(components[component])
+        cells.zone.append(starts[row["zone"]])
+        cells.minutes.append(minutes)
+    if (repeat := _first_contradiction(cells)) is not None:
+        point_name = list(points)[cells.point[repeat]]
+        component = list(components)[cells.component[repeat]]
+        problem = f"point {point_name} already has another delay for {component} then; keep one"
+        raise InputError(f"{path}, line {cells.line[repeat]}: minutes: {problem}")
     total = sum(probabilities.values())
     if abs(total - 1) > min(0.05, max(0.011, 0.005 * len(probabilities))):
         raise InputError(f"{path}: probability: the points sum to {total:.6g}; make them sum to 1")
     zones = sorted(set(starts.values())) if zones is None else zones
-    likely = {point: index for index, point in enumerate(p for p, share in probabilities.items() if share > 0)}
-    if len(likely) * len(components) * len(zones) > _MOST_VALUES:
-        raise InputError(f"{path}: points × components × zones is over {_MOST_VALUES:,}; use fewer")
-    values = np.zeros((len(likely), len(components), len(zones)))
-    for (point, position, zone), minutes in delays.items():
-        if point in likely:
-            values[likely[point], position, zones.index(zone)] = minutes
-    shares = np.array([probabilities[point] for point in likely]) / total
-    return SupportPoints(shares, tuple(components), tuple(zones), whole_minutes(values))
+    shares = np.array(list(probabilities.values())) / total
+    is_likely = shares > 0
+    shape = int(is_likely.sum()), len(components), len(zones)
+    if fault := size_fault(*shape):
+        raise InputError(f"{path}: {fault}")
+    delays = np.zeros(shape, np.int16)
+    kept = is_likely[cells.point]
+    where = (np.cumsum(is_likely) - 1)[cells.point], cells.component, np.searchsorted(zones, cells.zone)
+    delays[tuple(np.asarray(axis)[kept] for axis in where)] = whole_minutes(np.asarray(cells.minutes)[kept])
+    return SupportPoints(
+        probabilities=shares[is_likely], components=tuple(components), zones=tuple(zones), minutes=delays
+    )
+
+
+def _first_contradiction(cells: _Cells) -> int | None:
+    """The first cell that gives a delay again, and differently."""
+    keys = [np.asarray(column) for column in (cells.zone, cells.component, cells.point)]
+    order = np.lexsort(keys)
+    is_repeat = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
+    contradictions = order[1:][is_repeat & (np.diff(np.asarray(cells.minutes)[order]) != 0)]
+    return int(contradictions.min()) if len(contradictions) else None
 
 
 def _note_probability(row: Row, probabilities: dict[str, float]) -> None:

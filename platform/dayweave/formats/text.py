@@ -2,8 +2,10 @@
 
 import codecs
 import os
+import re
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from dayweave.errors import InputError
@@ -41,13 +43,22 @@ def read_text(path: Path, most_megabytes: int) -> str:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """A draft that takes the place of `path` once it is whole, so that a failure leaves an earlier file as it was."""
+    """A draft that takes the place of `path` once it is whole, so that a failure leaves an earlier file as it was.
+
+    The draft of a file that exists is private, and takes that file's permissions at the end.
+    """
     target = Path(os.path.realpath(path))
     special = path.exists() and not path.is_file()
     draft = path if special else target.with_name(f".{os.getpid()}.{target.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        earlier = target.stat() if target.is_file() else None
+        if earlier:
+            draft.unlink(missing_ok=True)
+            draft.touch(mode=0o600, exist_ok=False)
         yield draft
+        if earlier:
+            _pass_on_permissions(earlier, draft)
         if not special:
             draft.replace(target)
     except OSError as error:
@@ -55,6 +66,33 @@ def writing(path: Path) -> Iterator[Path]:
     finally:
         if not special and os.path.lexists(draft):
             draft.unlink()
+
+
+def _pass_on_permissions(earlier: os.stat_result, draft: Path) -> None:
+    mode = stat.S_IMODE(earlier.st_mode)
+    if hasattr(os, "chown"):
+        with suppress(PermissionError):  # only the superuser can give a file away
+            os.chown(draft, earlier.st_uid, -1)
+        try:
+            os.chown(draft, -1, earlier.st_gid)
+        except PermissionError:
+            mode &= ~stat.S_IRWXG  # what one group was allowed is not for another
+    draft.chmod(mode)
+
+
+def legible(text: str) -> str:
+    """Text that may hold file names, with their bytes that are not UTF-8 read as Windows-1252.
+
+    Python keeps such bytes as lone surrogates, which can be neither stored nor written.
+    """
+
+    def character(match: re.Match[str]) -> str:
+        byte = ord(match[0]) - 0xDC00
+        if not 0x80 <= byte <= 0xFF:
+            return "\N{REPLACEMENT CHARACTER}"
+        return bytes([byte]).decode("cp1252", errors="backslashreplace")
+
+    return re.sub("[\ud800-\udfff]", character, text)
 
 
 def _decode(raw: bytes, path: Path) -> str:

@@ -1,7 +1,7 @@
 """The kinds of value that the input files share."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -10,14 +10,18 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     WithJsonSchema,
+    WrapValidator,
     model_validator,
 )
 
 from dayweave.model.clock import clock, parse_minutes, parse_time
 
 LARGEST = 1e9
+_SLICE = 200
 Location = tuple[str | int, ...]
 
 
@@ -125,6 +129,22 @@ def listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _in_slices(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
+    """Check a long list or mapping only up to the first slice with faults, as each one is costly."""
+    if not isinstance(value, list | dict) or len(value) <= _SLICE:
+        return check(value)
+    kind = dict if isinstance(value, dict) else list
+    items = list(value.items()) if isinstance(value, dict) else value
+    checked: list[Any] = []
+    for first in range(0, len(items), _SLICE):
+        try:
+            some = check(kind(items[first : first + _SLICE]))
+        except ValidationError:
+            return check(kind(items[: first + _SLICE]))  # which gives the faults their positions
+        checked += some.items() if isinstance(some, dict) else some
+    return kind(checked)
+
+
 def _span(value: Any, info: ValidationInfo) -> tuple[int, int]:
     ends = value.replace("–", "-").split("-") if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2:
@@ -136,6 +156,16 @@ def _span(value: Any, info: ValidationInfo) -> tuple[int, int]:
 
 
 _TEXT_OR_NUMBER = {"type": ["string", "number"]}
+
+_K = TypeVar("_K")
+_V = TypeVar("_V")
+
+# A file may hold a million faults. Lists of records and mappings report the first few, and lists of
+# plain values the first.
+Several = Annotated[list[_V], WrapValidator(_in_slices)]
+Keyed = Annotated[dict[_K, _V], WrapValidator(_in_slices)]
+KeyedNotEmpty = Annotated[dict[_K, _V], Field(min_length=1), WrapValidator(_in_slices)]
+Values = Annotated[list[_V], Field(fail_fast=True)]
 
 Name = Annotated[str, Field(min_length=1, max_length=300), BeforeValidator(_name), WithJsonSchema(_TEXT_OR_NUMBER)]
 Text = Annotated[str, BeforeValidator(_name)]

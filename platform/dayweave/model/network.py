@@ -10,6 +10,8 @@ from dayweave.model.fields import (
     Amount,
     Delay,
     FieldError,
+    Keyed,
+    KeyedNotEmpty,
     Latitude,
     Location,
     Longitude,
@@ -17,9 +19,11 @@ from dayweave.model.fields import (
     Mode,
     Name,
     Record,
+    Several,
     StepMinutes,
     Text,
     Time,
+    Values,
     did_you_mean,
     listed,
     require_unique,
@@ -53,7 +57,7 @@ class Place(Record):
     name: Text | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
-    parking: dict[Mode, Parking] = {}
+    parking: Keyed[Mode, Parking] = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -77,7 +81,7 @@ class Route(Record):
     cost: Amount = 0.0
     cost_per_minute: Amount = 0.0
     delay: Delay | None = None
-    via: Annotated[list[Text], BeforeValidator(listed)] = []
+    via: Annotated[Values[Text], BeforeValidator(listed)] = []
     metres: Amount | None = None
     shape: Shape | None = None
 
@@ -117,7 +121,7 @@ Call = Annotated[
     Annotated[Time, Tag("<one>")] | Annotated[tuple[Time, Time], Tag("<several>")], Discriminator(_plurality)
 ]
 SegmentDelays = Annotated[
-    Annotated[Delay, Tag("<one>")] | Annotated[list[Delay | None], Tag("<several>")],
+    Annotated[Delay, Tag("<one>")] | Annotated[Values[Delay | None], Tag("<several>")],
     Discriminator(_plurality),
 ]
 
@@ -127,17 +131,17 @@ class Line(Record):
 
     id: Name
     mode: Mode
-    stops: list[Name] = Field(min_length=2)
-    minutes: Annotated[list[Minutes], BeforeValidator(listed)] | None = None
+    stops: Values[Name] = Field(min_length=2)
+    minutes: Annotated[Values[Minutes], BeforeValidator(listed)] | None = None
     dwell: Minutes = 0
-    departures: Annotated[list[Departure], BeforeValidator(listed)] | None = None
-    timetable: list[list[Call]] | None = None
+    departures: Annotated[Values[Departure], BeforeValidator(listed)] | None = None
+    timetable: Values[Values[Call]] | None = None
     fare: Amount = 0.0
     cost_per_minute: Amount = 0.0
     delay: SegmentDelays | None = None
     name: Text | None = None
     headsign: Text | None = None
-    shapes: list[Shape] | None = None
+    shapes: Values[Shape] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -175,10 +179,24 @@ class Line(Record):
         for run in self.minutes or []:
             arrival = calls[-1][1] + run
             calls.append((arrival, arrival + self.dwell))
-        starts: list[int] = []
-        for entry in self.departures or []:
-            starts += range(entry.start, entry.end, entry.every) if isinstance(entry, Headway) else [entry]
+        starts = [start for some in self._starts() for start in some]
         return [[(start + arrival, start + departure) for arrival, departure in calls] for start in starts]
+
+    def _starts(self) -> list[range]:
+        return [
+            range(entry.start, entry.end, entry.every) if isinstance(entry, Headway) else range(entry, entry + 1)
+            for entry in self.departures or []
+        ]
+
+    def trip_count(self) -> int:
+        """How many `trips` there are, without making them."""
+        return sum(map(len, self._starts())) if self.timetable is None else len(self.timetable)
+
+    def has_instant_segment(self) -> bool:
+        """Whether some trip reaches a stop in the minute that it leaves the one before."""
+        if self.timetable is None:
+            return 0 in (self.minutes or []) and self.trip_count() > 0
+        return any(one[1] == other[0] for trip in self.trips() for one, other in pairwise(trip))
 
     def segment_delays(self) -> list[Delay | None]:
         """The delay of each segment."""
@@ -189,12 +207,12 @@ class Network(Record):
     """Places, and the routes and lines between them."""
 
     name: Name = "network"
-    zones: Annotated[list[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
+    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
     board: Minutes = 1
     alight: Minutes = 1
-    places: Annotated[dict[Name, Place], Field(min_length=1)]
-    routes: list[Route] = []
-    lines: list[Line] = []
+    places: KeyedNotEmpty[Name, Place]
+    routes: Several[Route] = []
+    lines: Several[Line] = []
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -206,7 +224,7 @@ class Network(Record):
         for index, line in enumerate(self.lines):
             for call, stop in enumerate(line.stops):
                 self.require_place(stop, ("lines", index, "stops", call))
-            if self.board + self.alight == 0 and any(a[1] == b[0] for trip in line.trips() for a, b in pairwise(trip)):
+            if self.board + self.alight == 0 and line.has_instant_segment():
                 raise FieldError(("board",), f"a ride on '{line.id}' would take no time; let boarding take a minute")
         return self
 

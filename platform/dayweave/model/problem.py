@@ -1,5 +1,6 @@
 """A traveller on a network with support points: everything that has one right answer."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from dayweave.model.traveller import Traveller
 
 MOST_PLACES = 400
 MOST_ZONES = 300
+MOST_STOP_TIMES = 2_000_000
+MOST_STOP_PAIRS = 2_000_000
 
 
 class Component(NamedTuple):
@@ -95,6 +98,16 @@ def zones_in_force(network: Network, traveller: Traveller | None = None) -> tupl
     return tuple(sorted(set(network.zones).union(*(delay.times() for delay in delays if delay))))
 
 
+def check_size(network: Network) -> None:
+    """Raise a `FieldError` if a network's lines, written out, are beyond the limits."""
+    if sum(line.trip_count() * len(line.stops) for line in network.lines) > MOST_STOP_TIMES:
+        fault = f"the trips of {network.name} make over {MOST_STOP_TIMES:,} calls at stops"
+        raise FieldError((), f"{fault}; keep the lines and hours that its travellers may use")
+    if sum(math.comb(len(line.stops), 2) for line in network.lines) > MOST_STOP_PAIRS:
+        fault = f"the lines of {network.name} join over {MOST_STOP_PAIRS:,} pairs of stops"
+        raise FieldError((), f"{fault}; keep the lines and stops that its travellers may use")
+
+
 def check_fit(network: Network, traveller: Traveller) -> None:
     """Raise a `FieldError` at the first field of the traveller that this network cannot serve."""
     remedy = "coordinates and `find` need a city loaded from a map; here, name one of the network's places"
@@ -106,6 +119,7 @@ def check_fit(network: Network, traveller: Traveller) -> None:
             if not isinstance(option.place, str):
                 raise FieldError(("activities", index, "at", number), remedy)
             network.require_place(option.place, ("activities", index, "at", number))
+    check_size(network)
     if len(network.places) > MOST_PLACES:
         raise FieldError((), f"{network.name} has over {MOST_PLACES} places; keep those that this traveller may use")
     if len(zones_in_force(network, traveller)) > MOST_ZONES:

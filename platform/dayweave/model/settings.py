@@ -7,14 +7,17 @@ from pydantic import BeforeValidator, Field, field_validator
 from dayweave.model.fields import (
     Amount,
     Delay,
+    Keyed,
     Minutes,
     Mode,
     Name,
     Record,
+    Several,
     Share,
     Span,
     StepMinutes,
     Time,
+    Values,
     listed,
     lowered,
 )
@@ -78,7 +81,7 @@ class Closure(Record):
 
     street: Name
     modes: Annotated[
-        list[Annotated[Literal["walk", "bike", "car"], BeforeValidator(lowered)]], BeforeValidator(listed)
+        Values[Annotated[Literal["walk", "bike", "car"], BeforeValidator(lowered)]], BeforeValidator(listed)
     ] = ["walk", "bike", "car"]
 
 
@@ -114,23 +117,23 @@ class Settings(Record):
     """Every field has a default. A delay is per minute of undisturbed travel, so 0.3 makes it 30% longer."""
 
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
-    zones: Annotated[list[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
+    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
     board: StepMinutes = 1
     alight: Minutes = 1
     speeds: Speeds = Field(default_factory=Speeds)
-    delays: dict[Mode, Delay] = {}
-    route_delays: dict[Name, Delay] = {}
+    delays: Keyed[Mode, Delay] = {}
+    route_delays: Keyed[Name, Delay] = {}
     fare: Amount = 2.0
-    fares: dict[Mode, Amount] = {}
+    fares: Keyed[Mode, Amount] = {}
     fare_factor: Amount = 1.0
     car_cost_per_km: Amount = 0.2
     parking: ParkingFees = Field(default_factory=ParkingFees)
-    opening_hours: dict[Name, Span] = {}
+    opening_hours: Keyed[Name, Span] = {}
     choices: Choices = Field(default_factory=Choices)
-    closed_lines: Annotated[list[Name], BeforeValidator(listed)] = []
-    closed_streets: Annotated[list[Annotated[Closure, BeforeValidator(as_closure)]], BeforeValidator(listed)] = []
-    headways: dict[Name, StepMinutes] = {}
-    park_and_ride: Annotated[list[ParkAndRide], BeforeValidator(listed)] = []
+    closed_lines: Annotated[Values[Name], BeforeValidator(listed)] = []
+    closed_streets: Annotated[Several[Annotated[Closure, BeforeValidator(as_closure)]], BeforeValidator(listed)] = []
+    headways: Keyed[Name, StepMinutes] = {}
+    park_and_ride: Annotated[Several[ParkAndRide], BeforeValidator(listed)] = []
 
     @field_validator("delays")
     @classmethod

@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dayweave.kernels.arrays import ByComponent, ByMinute, ByPoint, ByZone, Float64, Int16, Int64
+from dayweave.model.uncertainty import MOST_POINTS
 
 MOST_DELAY = 1440
+MOST_DELAYS = 200_000_000  # points × components × zones
+MOST_DELAYS_A_POINT = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,18 @@ class SupportPoints:
         minutes = np.zeros((len(self), len(kept), len(zones)), np.int16)
         minutes[:, :, [zones.index(zone) for zone in self.zones]] = self.minutes[:, kept]
         return SupportPoints(self.probabilities, tuple(self.components[at] for at in kept), tuple(zones), minutes)
+
+
+def size_fault(points: int, components: int, zones: int) -> str | None:
+    """What is wrong with support points of this size, if anything, with the remedy."""
+    if points > MOST_POINTS:
+        return f"there are over {MOST_POINTS:,} support points; use fewer"
+    sizes = f"{components:,} components × {zones:,} zones"
+    if components * zones > MOST_DELAYS_A_POINT:
+        return f"{sizes} are over {MOST_DELAYS_A_POINT:,} delays a point; use fewer of either"
+    if points * components * zones > MOST_DELAYS:
+        return f"{points:,} points × {sizes} are over {MOST_DELAYS:,} delays; use fewer"
+    return None
 
 
 def zone_of(zones: Sequence[int], minutes: NDArray[np.integer]) -> NDArray[np.intp]:

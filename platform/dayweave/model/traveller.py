@@ -18,17 +18,21 @@ from dayweave.model.fields import (
     Amount,
     Delay,
     FieldError,
+    Keyed,
+    KeyedNotEmpty,
     Latitude,
     Longitude,
     Mode,
     Name,
     Profile,
     Record,
+    Several,
     Share,
     Span,
     StepMinutes,
     Text,
     Time,
+    Values,
     did_you_mean,
     listed,
     require_unique,
@@ -84,7 +88,7 @@ class Option(Terms):
     """One way to do an activity: at a `place`, or at the best `count` places that have the tags in `find`."""
 
     place: Where | None = None
-    find: Annotated[dict[Name, Annotated[Name, BeforeValidator(_tag_value)]], Field(min_length=1)] | None = None
+    find: KeyedNotEmpty[Name, Annotated[Name, BeforeValidator(_tag_value)]] | None = None
     count: int = Field(default=3, ge=1, le=20)
 
     @model_validator(mode="after")
@@ -106,10 +110,10 @@ class Activity(Terms):
     """Something to do once, in one of the ways listed in `at`."""
 
     id: Name
-    at: Annotated[list[Annotated[Option, BeforeValidator(as_option)]], BeforeValidator(listed)]
-    after: Annotated[list[Name], BeforeValidator(listed)] = []
+    at: Annotated[Several[Annotated[Option, BeforeValidator(as_option)]], BeforeValidator(listed)]
+    after: Annotated[Values[Name], BeforeValidator(listed)] = []
     skip: Amount | None = None
-    afterwards: dict[Mode, Amount] = {}
+    afterwards: Keyed[Mode, Amount] = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -137,7 +141,7 @@ class Preferences(Record):
     stay: Amount = 0.0
     late: Amount = 0.5
     boarding: Amount = 0.0
-    modes: dict[Mode, Profile] = {}
+    modes: Keyed[Mode, Profile] = {}
 
 
 class Traveller(Record):
@@ -146,8 +150,8 @@ class Traveller(Record):
     id: Name = "traveller"
     home: Where
     day: Span = (360, 1200)
-    vehicles: Annotated[list[Mode], BeforeValidator(listed)] = []
-    activities: list[Activity]
+    vehicles: Annotated[Values[Mode], BeforeValidator(listed)] = []
+    activities: Several[Activity]
     preferences: Preferences = Field(default_factory=Preferences)
     objective: Annotated[
         Objective,

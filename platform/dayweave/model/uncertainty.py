@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from dayweave.model.fields import Amount, FieldError, Mode, Name, Record, Share, lowered
+from dayweave.model.fields import Amount, FieldError, Keyed, Mode, Name, Record, Share, Values, lowered
 
 MOST_POINTS = 10_000
 MOST_SAMPLES = 1_000_000
@@ -13,8 +13,8 @@ MOST_SAMPLES = 1_000_000
 class Matrix(Record):
     """Correlations of the user's own. A row is a component, for pairs within each zone, or a component and a zone."""
 
-    rows: list[Name] = Field(min_length=1)
-    values: list[list[Annotated[float, Field(ge=-1, le=1)]]]
+    rows: Values[Name] = Field(min_length=1)
+    values: Values[Values[Annotated[float, Field(ge=-1, le=1)]]]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -46,7 +46,7 @@ class Uncertainty(Record):
     persistence: Share = 0.3
     skew: Annotated[Amount, Field(le=10)] = 1.0
     matrix: Matrix | None = None
-    beliefs: dict[Mode, Belief] = {}
+    beliefs: Keyed[Mode, Belief] = {}
     method: Annotated[Literal["matched", "draws", "qmc", "kmeans"], BeforeValidator(lowered)] = "matched"
     points: int = Field(default=50, ge=1, le=MOST_POINTS)
     samples: int = Field(default=10_000, ge=1, le=MOST_SAMPLES)

@@ -1,27 +1,27 @@
-"""Plans many travellers: only those whose plans are missing or stale, and side by side if there are enough."""
+"""Plans many travellers: those whose plans are missing or stale, side by side if there are many."""
 
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
-from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
+from dayweave.errors import DayweaveError, InputError, StoreError
 from dayweave.model.request import Request
 from dayweave.planning.planner import Planner
 from dayweave.planning.workers import mapped
 from dayweave.progress import advance, log
+from dayweave.results.containers import Plans
 from dayweave.results.plan import Plan
 from dayweave.solver.threads import cores
-from dayweave.store import plans, travellers
+from dayweave.store import failures, plans, travellers
 from dayweave.store.database import Database
 from dayweave.store.server import Address
 
-Outcome = Plan | DayweaveError
+PlanOrError = Plan | DayweaveError
 
 _FEW = 12  # travellers, for whom starting workers would take longer than it saves
-_ERRORS = {kind.__name__: kind for kind in (DayweaveError, Infeasible)}
 
 
 class Batch(NamedTuple):
@@ -35,90 +35,131 @@ class Batch(NamedTuple):
 
 
 class _Task(NamedTuple):
-    """All that a worker needs. `versions` tells a worker that outlives a run when its planner is out of date."""
+    """All that a worker needs."""
 
     address: Address
     database: str | None
     scenario: str
-    versions: tuple[str, str]
+    versions: tuple[str, str]  # tell a worker that outlives a run when its planner is out of date
     traveller: str
     batch: Batch
-    alone: bool
+    is_alone: bool  # so that an unexpected error need not be kept from stopping the others
 
 
-def plan_each(db: Database, scenario: str, wanted: Sequence[str], batch: Batch) -> Iterator[tuple[str, Outcome]]:
-    """First the travellers who need nothing done, then the others; each of those is stored before it is given."""
+class _Message(NamedTuple):
+    level: int
+    text: str
+    is_detail: bool
+
+
+class _Done(NamedTuple):
+    """One traveller's outcome, with the warnings and timings that the run may want to show."""
+
+    outcome: PlanOrError
+    messages: list[_Message]
+
+
+def plan_each(db: Database, scenario: str, wanted: Sequence[str], batch: Batch) -> Iterator[tuple[str, PlanOrError]]:
+    """First those who need nothing done, then the others, each stored before they are given."""
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
-    planner, todo, planned = Planner(db, scenario), [], []
+    planner = Planner(db, scenario)
+    up_to_date = []
+    to_plan = []
     for record in travellers.records(db, scenario, travellers.ids(db, scenario, wanted)):
-        tasks = () if batch.force else {planner.task(record, batch.request, settled=each) for each in (True, False)}
-        if record.definition is None or record.failed in tasks:
-            yield record.id, _ERRORS.get(record.failure_kind or "", InputError)(str(record.failure))
-        elif (
-            record.planned in tasks
-            and not record.stale
-            and (batch.paths_only or record.stored == planner.world.inputs(record))
-        ):
-            planned.append(record.id)
+        same_tasks = {planner.task(record, batch.request, settled=each) for each in (True, False)}
+        if batch.force:
+            same_tasks = set()
+        is_stored = batch.paths_only or record.stored == planner.world.inputs(record)
+        if error := failures.remembered(record, same_tasks):
+            yield record.id, error
+        elif record.planned in same_tasks and not record.stale and is_stored:
+            up_to_date.append(record.id)
         else:
-            todo.append(record.id)
-    if planned:
-        log.info("Up to date, and not planned again without --force: %d of %d.", len(planned), len(planned) + len(todo))
-    yield from ((plan.traveller, plan) for plan in plans.each_current(db, scenario, planned))
-    for count, (traveller, outcome) in enumerate(zip(todo, _outcomes(db, planner, todo, batch), strict=True), 1):
-        advance("Planning", count, len(todo))
-        yield traveller, outcome
+            to_plan.append(record.id)
+    if up_to_date:
+        counts = len(up_to_date), len(up_to_date) + len(to_plan)
+        log.info("Up to date, and not planned again without --force: %d of %d.", *counts)
+    yield from ((plan.traveller, plan) for plan in plans.each_current(db, scenario, up_to_date))
+    outcomes = zip(to_plan, _outcomes(db, planner, to_plan, batch), strict=True)
+    for count, outcome in enumerate(outcomes, 1):
+        advance("Planning", count, len(to_plan))
+        yield outcome
 
 
-def _outcomes(db: Database, planner: Planner, todo: list[str], batch: Batch) -> Iterator[Outcome]:
-    world, workers = planner.world, batch.workers or (1 if len(todo) <= _FEW else cores())
-    versions = world.scenario.version, world.city.version
+def gathered(outcomes: Iterable[tuple[str, PlanOrError]], wanted: Sequence[str]) -> Plans:
+    """The plans in the order of their ids. An error is raised if it was named or all failed."""
+    by_id = dict(outcomes)
+    ordered = [by_id[each] for each in dict.fromkeys(wanted) or sorted(by_id) if each in by_id]
+    found = Plans(each for each in ordered if isinstance(each, Plan))
+    for error in (each for each in ordered if isinstance(each, DayweaveError)):
+        if wanted or not found:
+            raise error
+        log.warning("%s", error)
+    return found
+
+
+def _outcomes(db: Database, planner: Planner, ids: list[str], batch: Batch) -> Iterator[PlanOrError]:
+    workers = batch.workers or (1 if len(ids) <= _FEW else cores())
     tasks = (
-        _Task(db.address, db.database, world.scenario.name, versions, each, batch, len(todo) == 1) for each in todo
+        _Task(
+            address=db.address,
+            database=db.database,
+            scenario=planner.world.scenario.name,
+            versions=(planner.world.scenario.version, planner.world.city.version),
+            traveller=traveller,
+            batch=batch,
+            is_alone=len(ids) == 1,
+        )
+        for traveller in ids
     )
     # The first is planned here, which compiles the kernels once for all local workers.
-    here = 0 if batch.scheduler else len(todo) if workers == 1 else 1
-    local = (_planned(db, planner, task) for task in islice(tasks, here))
-    remote = mapped(_in_worker, tasks, min(workers, len(todo)), batch.scheduler) if len(todo) > here else ()
-    for traveller, result in zip(todo, chain(local, remote), strict=True):
-        if isinstance(result, DayweaveError):
-            yield DayweaveError(f"{traveller}: {result}")
+    here = 0 if batch.scheduler else len(ids) if workers == 1 else 1
+    local = (_plan(db, planner, task) for task in islice(tasks, here))
+    remote: Iterable[_Done | DayweaveError] = ()
+    if len(ids) > here:
+        remote = mapped(_in_worker, tasks, min(workers, len(ids)), batch.scheduler)
+    for traveller, done in zip(ids, chain(local, remote), strict=True):
+        if isinstance(done, DayweaveError):
+            yield DayweaveError(f"{traveller}: {done}")
             continue
-        for level, message, detail in result[1]:
-            if not (detail and len(todo) > _FEW):
-                log.log(level, "%s", message)
-        yield result[0]
+        for message in done.messages:
+            if not (message.is_detail and len(ids) > _FEW):
+                log.log(message.level, "%s", message.text)
+        yield done.outcome
 
 
-_Said = list[tuple[int, str, bool]]
-
-
-def _planned(db: Database, planner: Planner, task: _Task) -> tuple[Outcome, _Said]:
-    """One traveller's outcome, with the warnings and timings that the run may want to show."""
-    said: _Said = []
+def _plan(db: Database, planner: Planner, task: _Task) -> _Done:
+    messages: list[_Message] = []
     thread = threading.get_ident()
 
-    def hold(record: logging.LogRecord) -> bool:
-        if held := record.thread == thread and (record.levelno >= logging.WARNING or hasattr(record, "detail")):
-            said.append((record.levelno, record.getMessage(), hasattr(record, "detail")))
-        return not held
+    def hold_back(record: logging.LogRecord) -> bool:
+        is_detail = hasattr(record, "detail")
+        if record.thread != thread or (record.levelno < logging.WARNING and not is_detail):
+            return True
+        text = record.getMessage()
+        messages.append(_Message(level=record.levelno, text=text, is_detail=is_detail))
+        return False
 
-    log.addFilter(hold)
+    log.addFilter(hold_back)
+    outcome: PlanOrError
     try:
         record = travellers.find(db, task.scenario, task.traveller)
-        return planner.plan(record, task.batch.request, task.batch.paths_only), said
+        outcome = planner.plan(record, task.batch.request, task.batch.paths_only)
     except StoreError:
         raise
     except DayweaveError as error:
-        return error, said
+        outcome = error
     except Exception as error:
-        if task.alone:
+        if task.is_alone:
             raise
-        fault = f"{task.traveller}: unexpected {type(error).__name__}: {error}"
-        return DayweaveError(f"{fault}; plan them alone with --debug for the traceback"), said
+        outcome = DayweaveError(
+            f"{task.traveller}: unexpected {type(error).__name__}: {error}; "
+            "plan them alone with --debug for the traceback"
+        )
     finally:
-        log.removeFilter(hold)
+        log.removeFilter(hold_back)
+    return _Done(outcome=outcome, messages=messages)
 
 
 @lru_cache(maxsize=4)
@@ -131,17 +172,6 @@ def _planner(db: Database, scenario: str, versions: tuple[str, str]) -> Planner:
     return Planner(db, scenario)
 
 
-def _in_worker(task: _Task) -> tuple[Outcome, _Said]:
-    """The driver reports a garbled reply as a ValueError and does not retry, so a task gets one new connection."""
-
-    def attempt(task: _Task) -> tuple[Outcome, _Said]:
-        db = _opened(task.address, task.database)
-        return _planned(db, _planner(db, task.scenario, task.versions), task)
-
-    try:
-        return attempt(task._replace(alone=True))
-    except DayweaveError:
-        raise
-    except Exception:
-        _opened.cache_clear()
-        return attempt(task)
+def _in_worker(task: _Task) -> _Done:
+    db = _opened(task.address, task.database)
+    return _plan(db, _planner(db, task.scenario, task.versions), task)

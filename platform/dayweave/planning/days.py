@@ -19,13 +19,15 @@ from dayweave.supernetwork.description import path_of
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import components_of
 from dayweave.supernetwork.simulation import figures
-from dayweave.uncertainty.days import SIMULATION, DayModel
+from dayweave.uncertainty.days import SIMULATION, DayModel, check_days
 from dayweave.uncertainty.points import make_points
 
 
 def modelled(network: Network, traveller: Traveller, model: DayModel, budget: Budget) -> Problem:
     """A whole day's problem, on points that are made from the model."""
-    return make_reliable(Problem.whole_day(network, traveller, make_points(model)), model, budget)
+    with budget.paused():
+        support = make_points(model)
+    return make_reliable(Problem.whole_day(network, traveller, support), model, budget)
 
 
 def simulate(
@@ -39,6 +41,7 @@ def simulate(
     if model:
         return figures(supernetwork, path, model.days(SIMULATION + seed, np.arange(days), needed))
     support = supernetwork.problem.support.fitted(needed, supernetwork.problem.support.zones)
+    check_days(days, len(support.components), len(support.zones))
     drawn = np.random.default_rng(seed).choice(len(support), days, p=support.probabilities)
     resampled = SupportPoints(
         probabilities=np.full(days, 1 / days),

@@ -14,6 +14,8 @@ from dayweave.errors import Infeasible
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
+from dayweave.results.containers import Table
+from dayweave.results.summaries import Trip
 from dayweave.routing.transit.earliest import Stage, earliest
 from dayweave.routing.transit.service import Service, service_on
 from dayweave.routing.transit.transfers import walks_of
@@ -28,7 +30,7 @@ _LOOK_AHEAD = 12 * 60
 
 def trip(
     city: City, ends: tuple[str | Point, str | Point], mode: str, day: date, depart: int, settings: Settings
-) -> Row:
+) -> Trip:
     """The journey that arrives first. With `transit` that may be a walk, where a map shows the way."""
     atlas = Atlas(city, settings)
     start = locate(atlas, ends[0], None, ("from",))
@@ -44,15 +46,16 @@ def trip(
         how = f"by transit after {clock(depart)} on {day}" if mode == "transit" else f"by {mode}"
         why = f" {city.name} was loaded without --gtfs." if mode == "transit" and not city.timetable else ""
         raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}")
-    return {
-        "mode": mode,
-        "date": day.isoformat(),
-        "depart": clock(depart),
-        "arrive": clock(round(steps[-1]["end"])),
-        "minutes": round(steps[-1]["end"] - depart, 1),
-        "metres": sum(step["metres"] for step in steps),
-        "steps": [step | {name: clock(round(step[name])) for name in ("start", "end")} for step in steps],
-    }
+    written = [step | {name: clock(round(step[name])) for name in ("start", "end")} for step in steps]
+    return Trip(
+        mode=mode,
+        date=day.isoformat(),
+        depart=clock(depart),
+        arrive=clock(round(steps[-1]["end"])),
+        minutes=round(steps[-1]["end"] - depart, 1),
+        metres=sum(step["metres"] for step in steps),
+        steps=Table(written),
+    )
 
 
 def _step(kind: str, mode: str, ends: tuple[str, str], start: float, minutes: float, metres: float) -> Row:

@@ -23,7 +23,7 @@ from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
 from dayweave.solver.budget import Budget
 from dayweave.solver.shortlist import shortlist
-from dayweave.store import plans, supernetworks, travellers
+from dayweave.store import failures, plans, supernetworks, travellers
 from dayweave.store.database import Database
 from dayweave.store.supernetworks import Pulled
 from dayweave.store.travellers import TravellerRecord
@@ -74,7 +74,7 @@ class Planner:
     def _make_problem(self, record: TravellerRecord, budget: Budget, stages: _Stages) -> Problem:
         if record.definition is None:
             raise InputError(record.failure)
-        with stages.timing("personalise"):
+        with stages.timing("personalise"), budget.paused():
             traveller = Read(model=read(Traveller, record.data()).model, origin=record.origin)
             network, placed = self.world.personalise(traveller)
         with stages.timing("support points"):
@@ -100,7 +100,7 @@ class Planner:
             raise
         except DayweaveError as error:
             task = self.task(record, request, settled=not budget.reached)
-            plans.record_failure(self._db, self._name, record, task, error)
+            failures.record(self._db, self._name, record, task, error)
             raise
         with stages.timing("write back"):
             task = self.task(record, request, settled=not budget.reached)
@@ -113,7 +113,7 @@ class Planner:
     def _prepare(self, record: TravellerRecord, budget: Budget, paths_only: bool, stages: _Stages) -> _Ready:
         """The stored supernetwork if it still serves, or else a new one."""
         inputs = self.world.inputs(record)
-        with stages.timing("pull"):
+        with stages.timing("pull"), budget.paused():
             pulled = self._pull(record, inputs)
         if pulled and pulled.is_provisional:
             supernetworks.discard(self._db, self._name, record.id, pulled.key)
@@ -123,8 +123,6 @@ class Planner:
             supernetwork = Supernetwork(self._make_problem(record, budget, stages))
             if not paths_only:
                 pulled = self._store(record, supernetwork, budget, stages)
-        # A busy server is no fault of the search.
-        budget.began += stages.get("store", 0) + stages.get("pull", 0)
         if pulled is None:
             return _Ready(supernetwork)
         return _Ready(supernetwork=pulled.supernetwork, key=pulled.key, graph=pulled.graph)
@@ -137,9 +135,9 @@ class Planner:
         with stages.timing("supernetwork"):
             seconds = _SHARE_OF_TIME_TO_SHORTLIST * budget.seconds
             graph = shortlist(supernetwork, budget.aside(seconds))
-        with stages.timing("store"):
+        with stages.timing("store"), budget.paused():
             supernetworks.write(self._db, self._name, inputs, supernetwork, graph, is_provisional=is_provisional)
-        with stages.timing("pull"):
+        with stages.timing("pull"), budget.paused():
             return supernetworks.pull(self._db, self._name, record.id, inputs)
 
     def _problem_of(self, record: TravellerRecord, plan: Plan) -> Problem:

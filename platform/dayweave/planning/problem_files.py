@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
-from dayweave.formats.documents import to_yaml
+from dayweave.formats.csv_tables import MOST_CSV_MEGABYTES
 from dayweave.formats.reading import Source, read
 from dayweave.formats.support_csv import read_support, write_support
 from dayweave.formats.text import File, writing
+from dayweave.formats.yaml_writing import to_yaml
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import modelled
+from dayweave.progress import log
 from dayweave.solver.budget import Budget
 from dayweave.uncertainty.days import DayModel
 
@@ -22,13 +24,16 @@ def read_problem(network: Source, traveller: Source, support_points: File | None
 def read_with_model(
     network: Source, traveller: Source, points: File | None, budget: Budget
 ) -> tuple[Problem, DayModel | None]:
-    city, person = read(Network, network).model, read(Traveller, traveller)
+    with budget.paused():
+        city = read(Network, network).model
+        person = read(Traveller, traveller)
     with person.blame():
         check_fit(city, person.model)
         if points is None:
             model = DayModel(city, person.model)
             return modelled(city, person.model, model, budget), model
-    support = read_support(Path(points), zones_in_force(city, person.model), components(city, person.model))
+    with budget.paused():
+        support = read_support(Path(points), zones_in_force(city, person.model), components(city, person.model))
     return Problem.whole_day(city, person.model, support), None
 
 
@@ -42,4 +47,6 @@ def write_problem(problem: Problem, folder: Path) -> list[Path]:
             file.write_text(to_yaml(data), encoding="utf-8")
     with writing(support) as file:
         write_support(problem.support, file)
+    if support.stat().st_size > MOST_CSV_MEGABYTES * 2**20:
+        log.warning("%s: is over %d MB, which is more than `solve` reads.", support, MOST_CSV_MEGABYTES)
     return [network, traveller, support]

@@ -17,7 +17,7 @@ from dayweave.diagnosis.conflicts import explain
 from dayweave.errors import Infeasible
 from dayweave.kernels.arrays import ByDay, ByItem, Float64, Int64
 from dayweave.model.problem import Problem
-from dayweave.model.support import SupportPoints
+from dayweave.model.support import SupportPoints, size_fault
 from dayweave.solver.budget import Budget
 from dayweave.solver.result import Result
 from dayweave.solver.search import Search
@@ -168,7 +168,7 @@ def _with_more_days(supernetwork: Supernetwork, trial: _Trial, model: DayModel) 
             days = days[np.argsort(trial.slack[days], kind="stable")]
             added += days[(2 * np.arange(wanted) + 1) * len(days) // (2 * wanted)].tolist()
             weights.append(np.full(wanted, len(days) / FRESH_DAYS / _DAYS_A_BAND))
-    if not added:
+    if not added or size_fault(len(support) + len(added), *support.minutes.shape[1:]):
         return support
     minutes = np.concatenate([support.minutes, model.days(VALIDATION, np.array(added)).minutes])
     return replace(support, probabilities=np.concatenate(weights), minutes=minutes)

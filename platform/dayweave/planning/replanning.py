@@ -41,7 +41,9 @@ def replan(problem: Problem, now: Resumption, supplied: bool, request: Request) 
         traveller = rest.traveller.model_copy(update={"reliability": reliability})
         ready = replace(rest, traveller=traveller)
         if model:
-            ready = make_reliable(replace(ready, support=make_points(model)), model, budget)
+            with budget.paused():
+                ready = replace(ready, support=make_points(model))
+            ready = make_reliable(ready, model, budget)
         supernetwork = Supernetwork(ready)
         solution = with_figures(supernetwork, solving.solve(supernetwork, request, budget), model)
         return supernetwork, solution._replace(plan=replace(solution.plan, resumed=now.to_dict()))

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from typing import Any
 
 from dayweave.city.calendar import service_date
 from dayweave.errors import InputError
@@ -14,6 +13,7 @@ from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
 from dayweave.planning import journey
 from dayweave.progress import log
+from dayweave.results.summaries import Trip
 from dayweave.store.database import Database
 from dayweave.store.maps import open_city
 
@@ -31,7 +31,7 @@ def trip(
     date: str | datetime.date | None,
     depart: str,
     walk_speed: float | None,
-) -> dict[str, Any]:
+) -> Trip:
     """The journey that arrives first."""
     if (mode := mode.strip().lower()) not in _MODES:
         raise InputError(f"mode: '{mode}' is unknown; {did_you_mean(mode, _MODES)}")

@@ -6,12 +6,13 @@ import json
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from dayweave.errors import InputError
 from dayweave.formats.reading import Read, read
 from dayweave.model.network import Network
 from dayweave.model.policies import changed_network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
 from dayweave.model.settings import Settings
-from dayweave.model.support import SupportPoints
+from dayweave.model.support import SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import modelled
 from dayweave.progress import log
@@ -92,7 +93,11 @@ class World:
                 person = person.model_copy(update={"uncertainty": settings})
                 return modelled(network, person, DayModel(network, person), budget)
         network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
-        support = supplied.fitted(components(network, person), zones_in_force(network, person))
+        theirs = components(network, person).keys() & supplied.index.keys()
+        zones = zones_in_force(network, person)
+        if fault := size_fault(len(supplied), len(theirs), len(zones)):
+            raise InputError(f"{person.id}: {fault}")
+        support = supplied.fitted(theirs, zones)
         if supplied.components and not support.components:
             log.warning("%s: the scenario's support points name nothing in their network", person.id)
         return Problem.whole_day(network, person, support)

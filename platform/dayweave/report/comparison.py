@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from dayweave.model.clock import clock
-from dayweave.results.containers import Summary, Table
+from dayweave.results.containers import Table
 from dayweave.results.plan import Plan, mode_rank
 from dayweave.results.rows import plan_row
+from dayweave.results.summaries import ChangeRow, Comparison, MeanRow, ModeShareRow
 
 SAME_VALUE = 1e-6
 
@@ -51,8 +52,16 @@ def digests(plans: Iterable[Plan]) -> dict[str, Digest]:
     found = {}
     for plan in plans:
         row = plan_row(plan)
-        figures = plan.leaves, plan.returns, plan.value, plan.money, row["on_time"]
-        found[plan.traveller] = Digest(row["main_mode"], *figures, pattern(plan), bool(plan.stale))
+        found[plan.traveller] = Digest(
+            mode=row["main_mode"],
+            leaves=plan.leaves,
+            returns=plan.returns,
+            value=plan.value,
+            money=plan.money,
+            on_time=row["on_time"],
+            pattern=pattern(plan),
+            stale=bool(plan.stale),
+        )
     return found
 
 
@@ -74,14 +83,14 @@ def mode_shares(*sides: list[Digest]) -> dict[str, list[float]]:
     return {mode: [round(count[mode] / count.total(), 4) for count in counts] for mode in modes}
 
 
-def compare(names: tuple[str, str], before: Mapping[str, Digest], after: Mapping[str, Digest]) -> Summary:
+def compare(names: tuple[str, str], before: Mapping[str, Digest], after: Mapping[str, Digest]) -> Comparison:
     """Figures are over the travellers with a plan in both, so that losing a plan does not look like a gain."""
     both = [traveller for traveller in before if traveller in after]
     sides = [[side[traveller] for traveller in both] for side in (before, after)]
     changes = [row for each in zip(both, *sides, strict=True) if (row := _change(*each))["changed"]]
     changes.sort(key=lambda row: -abs(row["disutility_change"]))
     first, second = map(headline, sides) if both else ({}, {})
-    return Summary(
+    return Comparison(
         before=names[0],
         after=names[1],
         travellers=len(both),
@@ -91,13 +100,13 @@ def compare(names: tuple[str, str], before: Mapping[str, Digest], after: Mapping
         mean_distance=round(sum(row["distance"] for row in changes) / max(len(both), 1), 4),
         only_before=[traveller for traveller in before if traveller not in after],
         only_after=[traveller for traveller in after if traveller not in before],
-        means=Table({"figure": name, "before": first[name], "after": second[name]} for name in first),
-        mode_shares=Table({"mode": mode, "before": a, "after": b} for mode, (a, b) in mode_shares(*sides).items()),
+        means=Table(MeanRow(figure=name, before=first[name], after=second[name]) for name in first),
+        mode_shares=Table(ModeShareRow(mode=mode, before=a, after=b) for mode, (a, b) in mode_shares(*sides).items()),
         changes=Table(changes),
     )
 
 
-def _change(traveller: str, before: Digest, after: Digest) -> dict[str, Any]:
+def _change(traveller: str, before: Digest, after: Digest) -> ChangeRow:
     more = after.value - before.value
     differs = {
         "mode": before.mode != after.mode,
@@ -105,13 +114,13 @@ def _change(traveller: str, before: Digest, after: Digest) -> dict[str, Any]:
         "departure": before.leaves != after.leaves,
         "disutility": abs(more) > SAME_VALUE,
     }
-    return {
-        "traveller": traveller,
-        "changed": [way for way, holds in differs.items() if holds],
-        "mode_before": before.mode,
-        "mode_after": after.mode,
-        "disutility_change": round(more, 6) if differs["disutility"] else 0.0,
-        "on_time_change": round(after.on_time - before.on_time, 4),
-        "departure_change": None if before.leaves is None or after.leaves is None else after.leaves - before.leaves,
-        "distance": round(Levenshtein.normalized_distance(before.pattern, after.pattern), 4),
-    }
+    return ChangeRow(
+        traveller=traveller,
+        changed=[way for way, holds in differs.items() if holds],
+        mode_before=before.mode,
+        mode_after=after.mode,
+        disutility_change=round(more, 6) if differs["disutility"] else 0.0,
+        on_time_change=round(after.on_time - before.on_time, 4),
+        departure_change=None if before.leaves is None or after.leaves is None else after.leaves - before.leaves,
+        distance=round(Levenshtein.normalized_distance(before.pattern, after.pattern), 4),
+    )

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from typing_extensions import TypeVar
+
 from dayweave.results.plan import Plan
 from dayweave.results.rows import plan_row
 from dayweave.results.text import cell, day_rows, summary_lines
@@ -11,10 +13,12 @@ from dayweave.results.text import cell, day_rows, summary_lines
 if TYPE_CHECKING:
     from polars import DataFrame
 
+Row = TypeVar("Row", bound=Mapping[str, Any], default=dict[str, Any])
+
 _ROWS_SHOWN = 60
 
 
-class Table(list[dict[str, Any]]):
+class Table(list[Row]):
     """Rows, each a dict. `pandas.DataFrame` takes them as they are."""
 
     def to_frame(self) -> "DataFrame":
@@ -31,6 +35,13 @@ class Table(list[dict[str, Any]]):
 
 class Summary(dict[str, Any]):
     """Named figures, some of which are tables. It is the JSON of the same command."""
+
+    if not TYPE_CHECKING:  # so that type checkers accept only the attributes that a subclass names
+
+        def __getattr__(self, name):
+            if name in type(self).__annotations__ and name in self:
+                return self[name]
+            raise AttributeError(f"'{type(self).__name__}' object has no attribute '{name}'")
 
     def to_frame(self) -> "DataFrame":
         """The figures as one row of a polars data frame."""

@@ -1,6 +1,6 @@
 """The keys and types of the dicts that plans and errors hold. At run time they are plain dicts."""
 
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 
 class Parts(TypedDict):
@@ -101,3 +101,12 @@ class Resumed(TypedDict):
     vehicle_at: str | None
     done: list[str]
     seen: list[SeenDelay]
+
+
+class Fitted(TypedDict):
+    """What `fit` learnt, and from how much."""
+
+    days: int
+    trips: int
+    free_minutes: dict[str, float]  # by route or mode: what its delays are counted from
+    settings: dict[str, Any]

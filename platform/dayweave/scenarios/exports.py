@@ -30,7 +30,8 @@ def export_plans(plans: Iterable[Plan], path: Path, crs: str | None) -> None:
         if suffix == ".parquet":
             import polars
 
-            polars.DataFrame(rows, schema=STEP_COLUMNS).write_parquet(draft)
+            with draft.open("wb") as binary:
+                polars.DataFrame(rows, schema=STEP_COLUMNS).write_parquet(binary)
             return
         with (
             gzip.open(draft, "wt", encoding="utf-8", newline="")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dayweave.errors import Infeasible, InputError
 from dayweave.formats.reading import Read, Source, read
+from dayweave.formats.text import legible
 from dayweave.model.traveller import MOST_ACTIVITIES, Traveller
 from dayweave.planning.world import World
 from dayweave.progress import advance, log
@@ -66,7 +67,7 @@ def generate(db: Database, scenario: str, count: int, seed: int, activities: tup
 def _entry(traveller: Read[Traveller]) -> Entry:
     model = traveller.model
     if "id" not in model.model_fields_set and traveller.text:
-        model = model.model_copy(update={"id": Path(traveller.origin).stem})
+        model = model.model_copy(update={"id": legible(Path(traveller.origin).stem)})
     return Entry(model.id, traveller.origin, model)
 
 
@@ -98,7 +99,7 @@ def _from_file(path: Path) -> Entry:
     try:
         return _entry(read(Traveller, path))
     except InputError as error:
-        return Entry(path.stem, str(path), None, str(error))
+        return Entry(legible(path.stem), str(path), None, str(error))
 
 
 def _member(person: Person) -> Entry:
@@ -107,4 +108,4 @@ def _member(person: Person) -> Entry:
             raise person.data
         return _entry(read(Traveller, person.data | {"id": person.id}, person.origin))
     except InputError as error:
-        return Entry(person.id[:300], person.origin, None, str(error))
+        return Entry(legible(person.id[:300]), person.origin, None, str(error))

@@ -1,14 +1,18 @@
 """Checks cities and scenarios in full, and only then stores them."""
 
 import datetime
+import os
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 
+from dayweave.errors import InputError
 from dayweave.formats.reading import Read, Source, read
 from dayweave.formats.support_csv import read_support
+from dayweave.formats.text import File
 from dayweave.model.clock import clock, parse_date
 from dayweave.model.network import Network
-from dayweave.model.problem import components, zones_in_force
+from dayweave.model.problem import check_size, components, zones_in_force
 from dayweave.model.settings import Settings, merged
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
@@ -17,19 +21,36 @@ from dayweave.progress import log
 from dayweave.store import cities, scenarios, travellers
 from dayweave.store.database import Database
 from dayweave.store.names import check_name
-from dayweave.store.networks import OF_CITY, city_network, write_network
+from dayweave.store.networks import city_network, store_network
 from dayweave.store.scenarios import ScenarioRecord
 from dayweave.store.travellers import Entry
+from dayweave_loaders.city import load_real_city
 
 Date = str | datetime.date | None
 
 
-def load_network(db: Database, name: str, source: Source, version: str | None = None) -> None:
-    """Store a network file as a city."""
-    network = read(Network, source).model
-    with cities.drafting(db, name, "network", version) as draft:
-        db.transaction(lambda run: write_network(run, draft.key, network, OF_CITY))
-        draft.publish({"places": len(network.places), "routes": len(network.routes), "lines": len(network.lines)})
+def load_city(
+    db: Database,
+    name: str,
+    *,
+    osm: File | None,
+    gtfs: File | Sequence[File],
+    network: Source | None,
+    bbox: Sequence[float] | None,
+) -> None:
+    """Store a city from a map and feeds, or from a network file."""
+    check_name("city", name)
+    feeds = [Path(gtfs)] if isinstance(gtfs, str | os.PathLike) else [Path(feed) for feed in gtfs]
+    is_real = osm is not None or bool(feeds)
+    if network is None and is_real:
+        load_real_city(db, name, None if osm is None else Path(osm), feeds, bbox)
+    elif network is not None and not is_real and bbox is None:
+        found = read(Network, network)
+        with found.blame():
+            check_size(found.model)
+        store_network(db, name, found.model)
+    else:
+        raise InputError("A city needs --osm, --gtfs or both; or else --network alone")
 
 
 def create_scenario(

@@ -1,5 +1,7 @@
 """How much time and memory a search may spend."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from dayweave.kernels.jit import working_seconds
@@ -21,7 +23,7 @@ class Budget:
     memory: float = Request.memory_limit * 2**30  # bytes
     threads: int = field(default_factory=lambda: min(cores(), _MOST_THREADS))
     grace: float = 0.0  # seconds more, while there is no plan to return
-    began: float = field(default_factory=working_seconds)
+    began: float = field(default_factory=lambda: working_seconds())
     # The limits that cut any work short. While this is empty, higher ones would change nothing.
     reached: set[str] = field(default_factory=set)
 
@@ -34,6 +36,13 @@ class Budget:
         """So many seconds from now for related work. A limit that it reaches counts here too."""
         return Budget(seconds=seconds, memory=self.memory, threads=self.threads, reached=self.reached)
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for work that is no part of the search, and that it could not cut short."""
+        began = working_seconds()
+        yield
+        self.began += working_seconds() - began
+
     def holds(self, memory: float) -> bool:
         """Whether so many bytes are within the limit."""
         if memory > self.memory:
@@ -45,5 +54,9 @@ class Budget:
         if working_seconds() - self.began > self.seconds + self.grace:
             self.reached.add("time")
             raise Exhausted("time")
+        self.check_memory(memory)
+
+    def check_memory(self, memory: float) -> None:
+        """Stop the search if it may not hold so many bytes."""
         if not self.holds(memory):
             raise Exhausted("memory")

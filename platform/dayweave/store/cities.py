@@ -10,7 +10,6 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from dayweave.errors import InputError, StoreError
@@ -31,7 +30,7 @@ class CityRecord:
     summary: dict[str, Any]
 
 
-class Draft:
+class CityDraft:
     """A city that nobody sees yet. `key` finds its root node."""
 
     def __init__(self, db: Database, name: str, version: str | None) -> None:
@@ -40,17 +39,22 @@ class Draft:
         self.key = f"draft:{self.version}"
 
     def write(self, statement: str, rows: Iterable[Any], size: int = _BATCH) -> None:
-        """Run a statement on `$rows` in batches, with `$key` and `$version`. A retried batch is written once."""
+        """Run a statement on `$rows` in batches, with `$key` and `$version`."""
         for batch in batches(rows, size):
-            self._batches += 1
-            self._db.transaction(partial(self._write_batch, statement, batch))
+            self.write_once(statement, key=self.key, version=self.version, rows=batch)
 
-    def _write_batch(self, statement: str, rows: list[Any], run: Run) -> None:
-        claimed = run("city/claim_batch", key=self.key, batch=self._batches)
-        if not claimed:
-            raise self._superseded()
-        if claimed[0]["fresh"]:
-            run(statement, key=self.key, version=self.version, rows=rows)
+    def write_once(self, statement: str, **parameters: Any) -> None:
+        """Run a statement in a transaction of its own, and only once even if that is retried."""
+        self._batches += 1
+
+        def work(run: Run) -> None:
+            claimed = run("city/claim_batch", key=self.key, batch=self._batches)
+            if not claimed:
+                raise self._superseded()
+            if claimed[0]["fresh"]:
+                run(statement, **parameters)
+
+        self._db.transaction(work)
 
     def publish(self, summary: dict[str, Any]) -> None:
         """Make this the city of its name, in place of any earlier one."""
@@ -69,9 +73,9 @@ class Draft:
 
 
 @contextmanager
-def drafting(db: Database, name: str, kind: str, version: str | None = None) -> Iterator[Draft]:
+def drafting(db: Database, name: str, kind: str, version: str | None = None) -> Iterator[CityDraft]:
     """A draft, which is thrown away unless it is published inside the block. An imported city keeps its `version`."""
-    draft = Draft(db, name, version)
+    draft = CityDraft(db, name, version)
     if version:
         db.write("city/abandon", key=draft.key)
         _clear_leftovers(db)

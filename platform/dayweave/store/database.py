@@ -12,11 +12,13 @@ from neo4j import exceptions
 
 import dayweave_cypher
 from dayweave.errors import InputError, StoreError
-from dayweave.store import schema, server
+from dayweave.store import receive_buffer, schema, server
 from dayweave.store.plain import plain
 
 T = TypeVar("T")
 Rows = list[dict[str, Any]]
+
+_SILENCE = (exceptions.ServiceUnavailable, exceptions.SessionExpired, exceptions.ConnectionPoolError)
 
 # The driver logs each retry as a warning, which would reach standard error for want of a handler.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -40,6 +42,7 @@ class Database:
 
     def __init__(self, address: server.Address, database: str | None) -> None:
         self.address, self.uri, self.database = address, address.uri, database
+        receive_buffer.protect()
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 address.uri,
@@ -124,6 +127,16 @@ class Database:
                 if ".Security." in code:
                     raise
                 raise InputError(f"The query was refused: {message}") from None
+            except exceptions.BrokenRecordError as error:
+                raise InputError(
+                    f"The query gave a value that Python cannot hold ({error.__cause__}); return it "
+                    "as text, with toString(...)."
+                ) from None
+            except (OverflowError, TypeError, ValueError) as error:
+                raise InputError(
+                    f"The query or a parameter holds what Neo4j cannot take ({error}); use text, "
+                    "truth values, numbers of up to 64 bits, and lists and maps of those."
+                ) from None
 
     def _session(self, mode: str = neo4j.WRITE_ACCESS) -> neo4j.Session:
         return self._driver.session(database=self.database, default_access_mode=mode, bookmark_manager=self._bookmarks)
@@ -136,9 +149,13 @@ class Database:
             raise StoreError(f"{self.uri} refused the login; check NEO4J_USERNAME and NEO4J_PASSWORD.") from error
         except exceptions.ConfigurationError as error:
             raise StoreError(f"The server at {self.uri} is too old; Dayweave needs Neo4j 5.26 or later.") from error
-        except exceptions.DriverError as error:
+        except UnicodeEncodeError:
+            raise InputError("A name holds bytes that are not UTF-8; type it again.") from None
+        except _SILENCE as error:
             remedy = "check that it is running (`dayweave db status`), or NEO4J_URI if you set it"
             raise StoreError(f"Neo4j at {self.uri} does not answer; {remedy}.") from error
+        except exceptions.DriverError as error:
+            raise StoreError(f"The driver for Neo4j at {self.uri} reported: {error}") from error
         except exceptions.Neo4jError as error:
             remedy = " Check NEO4J_DATABASE." if "DatabaseNotFound" in (error.code or "") else ""
             raise StoreError(f"Neo4j at {self.uri} reported: {error.message}{remedy}") from error

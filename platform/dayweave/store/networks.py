@@ -1,19 +1,23 @@
 """A network as a graph, below a network-file city or a traveller's supernetwork."""
 
 import json
+from collections.abc import Iterator
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dayweave.model.network import Line, Network
-from dayweave.store.cities import CityRecord, changed_meanwhile
+from dayweave.store.bulk import ELEMENT_SIZE, NUMBER_SIZE, Write, sized_batches
+from dayweave.store.cities import CityRecord, changed_meanwhile, drafting
 from dayweave.store.database import Database, Run
 from dayweave.store.names import city_key
 
 _HEADER = {"name", "zones", "board", "alight"}
+_READ_AT_ONCE = 10_000
 
 
-class Labels(NamedTuple):
+class NetworkLabels(NamedTuple):
     """What places, stops and lines are called. A traveller's own are kept apart from the city's."""
 
     place: str
@@ -21,12 +25,21 @@ class Labels(NamedTuple):
     line: str
 
 
-OF_CITY = Labels("Place", "Stop", "Line")
-PERSONAL = Labels("Site", "Site", "Service")
+OF_CITY = NetworkLabels("Place", "Stop", "Line")
+PERSONAL = NetworkLabels("Site", "Site", "Service")
 
 
-def write_network(run: Run, root: str, network: Network, labels: Labels) -> None:
-    """Write a network below the node with the key `root`, in an open transaction."""
+def store_network(db: Database, name: str, network: Network, version: str | None = None) -> None:
+    """Store a network as a city, in place of any of that name."""
+    with drafting(db, name, "network", version) as draft:
+        for write in network_writes(network, OF_CITY):
+            draft.write_once(write.statement, root=draft.key, **write.parameters)
+        parts = {"places": network.places, "routes": network.routes, "lines": network.lines}
+        draft.publish({kind: len(part) for kind, part in parts.items()})
+
+
+def network_writes(network: Network, labels: NetworkLabels) -> Iterator[Write]:
+    """The batches that write a network, its places first."""
     number = {place: index for index, place in enumerate(network.places)}
     stops = {stop for line in network.lines for stop in line.stops}
     places = [
@@ -49,7 +62,20 @@ def write_network(run: Run, root: str, network: Network, labels: Labels) -> None
         for index, line in enumerate(network.lines)
     ]
     header = json.dumps(network.model_dump(mode="json", include=_HEADER))
-    run("network/write", root=root, header=header, places=places, routes=routes, lines=lines, line_label=labels.line)
+    kinds: dict[str, list[Any]] = {"places": places, "routes": routes, "lines": lines}
+    rows = [(kind, row) for kind, some in kinds.items() for row in some]
+    for batch in sized_batches(rows, _size):
+        parameters: dict[str, Any] = {"header": header, "line_label": labels.line}
+        parameters |= {kind: [row for its, row in batch if its == kind] for kind in kinds}
+        yield Write(statement="network/write", parameters=parameters, size=sum(map(_size, batch)))
+
+
+def _size(part: tuple[str, dict[str, Any]]) -> int:
+    kind, row = part
+    if kind == "lines":
+        times = len(row["properties"]["timetable"])
+        return (2 + len(row["stops"])) * ELEMENT_SIZE + times * NUMBER_SIZE
+    return (4 if kind == "routes" else 2) * ELEMENT_SIZE
 
 
 def _flat(data: dict[str, Any], nested: str) -> dict[str, Any]:
@@ -75,14 +101,29 @@ def _line(properties: dict[str, Any]) -> Line:
     return line.model_copy(update={"timetable": [[a if a == d else (a, d) for a, d in trip] for trip in trips]})
 
 
-def read_network(run: Run, root: str, labels: Labels) -> Network:
+def read_network(run: Run, root: str, labels: NetworkLabels) -> Network:
     """The network below the node with the key `root`."""
-    (row,) = run("network/read", root=root, place_label=labels.place, line_label=labels.line)
-    places = {place["id"]: _nested(place, "parking") for place in row["places"]}
-    for place in places.values():
-        del place["id"]
-    routes, lines = [_nested(route, "delay") for route in row["routes"]], [_line(line) for line in row["lines"]]
-    return Network.model_validate(json.loads(row["header"]) | {"places": places, "routes": routes, "lines": lines})
+    places = {}
+    routes = []
+    lines = []
+    for first in count(0, _READ_AT_ONCE):
+        (row,) = run(
+            "network/read",
+            root=root,
+            first=first,
+            stop=first + _READ_AT_ONCE,
+            place_label=labels.place,
+            line_label=labels.line,
+        )
+        for place in row["places"]:
+            key = place.pop("id")
+            places[key] = _nested(place, "parking")
+        routes += [_nested(route, "delay") for route in row["routes"]]
+        lines += [_line(line) for line in row["lines"]]
+        if max(len(row["places"]), len(row["routes"]), len(row["lines"])) < _READ_AT_ONCE:
+            break
+    parts = {"places": places, "routes": routes, "lines": lines}
+    return Network.model_validate(json.loads(row["header"]) | parts)
 
 
 def city_network(db: Database, city: CityRecord) -> Network:

@@ -3,12 +3,15 @@
 import math
 from typing import Any
 
+from neo4j.exceptions import BrokenRecordError
 from neo4j.graph import Node, Path, Relationship
 from neo4j.spatial import Point, WGS84Point
 
 
 def plain(value: Any) -> Any:
     """A node or relationship becomes its properties, with `_labels` or `_type`; a path becomes a list of both."""
+    if type(value).__name__ == "BrokenHydrationObject":  # the driver raises only if it is not nested
+        raise BrokenRecordError("a value could not be read") from value.error
     if isinstance(value, Node):
         return {"_labels": sorted(value.labels), **plain(dict(value))}
     if isinstance(value, Relationship):

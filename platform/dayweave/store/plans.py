@@ -2,18 +2,19 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dayweave.errors import DayweaveError, InputError
+from dayweave.errors import InputError
 from dayweave.model.clock import parse_time
 from dayweave.results.plan import Plan, Step, Times
 from dayweave.store import travellers
+from dayweave.store.bulk import Write
 from dayweave.store.database import Database, Run, batches
 from dayweave.store.names import city_key, traveller_key, unknown
-from dayweave.store.travellers import TravellerRecord
+from dayweave.store.staging import clear_leftovers, staged
 
 if TYPE_CHECKING:
     from dayweave.model.support import SupportPoints
@@ -32,6 +33,11 @@ class Provenance(NamedTuple):
     city_version: str
 
 
+class _Published(NamedTuple):
+    is_stale: bool
+    has_leftovers: bool
+
+
 def write(
     db: Database,
     plan: Plan,
@@ -40,7 +46,7 @@ def write(
     supernetwork: str | None = None,
     points: "SupportPoints | None" = None,
 ) -> bool:
-    """Make a plan the traveller's current one, in one transaction, and say whether it is already stale.
+    """Make a plan the traveller's current one, in one step, and say whether it is already stale.
 
     `paths` has the rows of the states along the plan, and then along each of its alternatives. They are those of the
     stored `supernetwork` if there is one. A plan for the rest of a day brings its own `points`.
@@ -48,25 +54,36 @@ def write(
     owner = traveller_key(str(plan.scenario), plan.traveller)
     each_plan = zip((plan, *(plan.alternatives or ())), paths, strict=True)
     parameters = [_parameters(each, states, rank) for rank, (each, states) in enumerate(each_plan)]
+    key = f"plan:{plan.id}"
 
-    def work(run: Run) -> bool:
-        if not (held := run("traveller/lock", key=owner)):
+    def publish(finish_writes: Callable[[Run], None], run: Run) -> _Published:
+        if not (rows := run("traveller/lock", key=owner)):
             raise unknown(f"traveller in {plan.scenario} called", plan.traveller, [])
+        held = rows[0]
         versions = [row["version"] for row in run("city/find", key=city_key(source.city))]
-        stale = bool(plan.stale or held[0]["definition"] != source.definition or versions != [source.city_version])
+        has_changed = held["definition"] != source.definition or versions != [source.city_version]
+        stale = bool(plan.stale or has_changed)
+        is_outdated = held["inputs"] not in (None, plan.inputs) and not stale
         if run("plan/supersede", owner=owner, id=plan.id):
-            if held[0]["inputs"] not in (None, plan.inputs) and not stale:
-                run("supernetwork/clear", owner=owner)
+            if is_outdated:
+                run("supernetwork/retire", owner=owner)
+            made_from = {"task": source.task, "city_version": source.city_version, "stale": stale}
             for each in parameters:
-                each["properties"] |= {"task": source.task, "city_version": source.city_version, "stale": stale}
+                each["properties"] |= made_from
                 run("plan/write", owner=owner, supernetwork=supernetwork, best=plan.id, **each)
-            if points:
-                from dayweave.store.support import write_points
+            finish_writes(run)
+        return _Published(is_stale=stale, has_leftovers=is_outdated or held["has_leftovers"])
 
-                write_points(run, f"plan:{plan.id}", points)
-        return stale
+    writes: Iterable[Write] = ()
+    if points:
+        from dayweave.store.support import point_writes
 
-    return db.transaction(work)
+        writes = point_writes(points)
+    with staged(db, owner, key, writes) as finish_writes:
+        published = db.transaction(partial(publish, finish_writes))
+    if published.has_leftovers:
+        clear_leftovers(db, owner)
+    return published.is_stale
 
 
 def _parameters(plan: Plan, states: Sequence[dict[str, Any]], rank: int) -> dict[str, Any]:
@@ -103,7 +120,8 @@ def _step(properties: dict[str, Any]) -> Step:
     return Step(**{each.name: data[each.name] for each in fields(Step) if each.name in data})
 
 
-def _plan(row: dict[str, Any]) -> Plan:
+def plan_of(row: dict[str, Any]) -> Plan:
+    """From the properties of a `plan` and its `steps`, and the facts of its `places`."""
     data = row["plan"] | {name: json.loads(row["plan"][name]) for name in _NESTED if name in row["plan"]}
     places = {place.pop("id"): {k: v for k, v in place.items() if v is not None} for place in row["places"]}
     data |= {"skipped": tuple(data["skipped"]), "steps": tuple(map(_step, row["steps"]))}
@@ -131,7 +149,7 @@ def each_current(db: Database, scenario: str, ids: Iterable[str]) -> Iterator[Pl
         # Neo4j has no snapshot reads, so a read that meets a writer may see no plan, two, or a part of one.
         if missing := [each for each in batch if each not in found]:
             found |= db.transaction(partial(read, wanted=missing, locked=True))
-        for best, *others in (map(_plan, found[each]) for each in batch if each in found):
+        for best, *others in (map(plan_of, found[each]) for each in batch if each in found):
             yield replace(best, alternatives=tuple(others) or None)
 
 
@@ -143,14 +161,3 @@ def current(db: Database, scenario: str, traveller: str) -> Plan:
     if record.failure:
         raise InputError(f"'{traveller}' has no plan in {scenario}, because of this:\n{record.failure}")
     raise InputError(f"'{traveller}' has no plan in {scenario} yet; make one with `dayweave plan`")
-
-
-def record_failure(db: Database, scenario: str, record: TravellerRecord, task: str, error: DayweaveError) -> None:
-    """Note why a traveller has no plan, unless they have changed meanwhile. Earlier plans are no longer current."""
-    owner = traveller_key(scenario, record.id)
-
-    def work(run: Run) -> None:
-        if [row["definition"] for row in run("traveller/lock", key=owner)] == [record.definition]:
-            run("plan/fail", owner=owner, reason=str(error), kind=type(error).__name__, task=task)
-
-    db.transaction(work)

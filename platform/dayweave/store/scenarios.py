@@ -8,12 +8,15 @@ import json
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dayweave.errors import InputError, StoreError
+from dayweave.store.bulk import clear_some
 from dayweave.store.cities import ABANDONED_AFTER_HOURS
 from dayweave.store.database import Database, Run
 from dayweave.store.names import city_key, scenario_key, unknown
+from dayweave.store.staging import remove_some
 
 if TYPE_CHECKING:
     from dayweave.model.support import SupportPoints
@@ -33,19 +36,26 @@ class ScenarioRecord(NamedTuple):
     travellers: int = 0
 
 
-class Draft:
+class ScenarioDraft:
     """A scenario that nobody sees yet."""
 
     def __init__(self, db: Database, name: str) -> None:
-        self._db, self.name, self.writer = db, name, uuid.uuid4().hex
+        self._db = db
+        self._batches = 0
+        self.name = name
+        self.writer = uuid.uuid4().hex
 
     def write(self, work: Callable[[Run], object]) -> None:
-        """Do some work, which must be safe to repeat, unless another writer has taken the name."""
+        """Do some work in one transaction, once, unless another writer has taken the name."""
+        self._batches += 1
 
         def held(run: Run) -> None:
-            if not run("scenario/hold", key=scenario_key(self.name), writer=self.writer):
+            key = scenario_key(self.name)
+            claimed = run("scenario/hold", key=key, writer=self.writer, batch=self._batches)
+            if not claimed:
                 raise self.superseded()
-            work(run)
+            if claimed[0]["fresh"]:
+                work(run)
 
         self._db.transaction(held)
 
@@ -55,9 +65,9 @@ class Draft:
 
 
 @contextmanager
-def drafting(db: Database, record: ScenarioRecord, points: "SupportPoints | None") -> Iterator[Draft]:
+def drafting(db: Database, record: ScenarioRecord, points: "SupportPoints | None") -> Iterator[ScenarioDraft]:
     """A draft, which is published at the end of the block or thrown away if that fails."""
-    draft, key = Draft(db, record.name), scenario_key(record.name)
+    draft, key = ScenarioDraft(db, record.name), scenario_key(record.name)
     db.write("scenario/abandon", name=record.name, writer=None, hours=ABANDONED_AFTER_HOURS)
     clear_leftovers(db)
     properties = {"name": record.name, "version": record.version, "city": record.city, "date": record.date}
@@ -69,9 +79,10 @@ def drafting(db: Database, record: ScenarioRecord, points: "SupportPoints | None
         raise InputError(f"There is already a scenario '{record.name}'; choose another name, or remove that one first")
     try:
         if points:
-            from dayweave.store.support import write_points
+            from dayweave.store.support import point_writes
 
-            draft.write(lambda run: write_points(run, key, points))
+            for write in point_writes(points):
+                draft.write(partial(write.run, root=key))
         yield draft
         if not db.write("scenario/publish", key=key, writer=draft.writer):
             raise draft.superseded()
@@ -118,6 +129,18 @@ def clear_leftovers(db: Database) -> None:
     """Delete removed and abandoned scenarios, a traveller at a time so that memory stays bounded."""
     while leftovers := db.read("scenario/leftovers", size=_CLEARED_AT_ONCE):
         for leftover in leftovers:
-            for element in leftover["travellers"]:
-                db.write("traveller/remove", key="", element=element)
-            db.write("scenario/remove", key=leftover["key"])
+            key = leftover["key"]
+            for traveller in leftover["travellers"]:
+                _clear(db, key, partial(remove_some, owner=traveller))
+            _clear(db, key, partial(clear_some, root=key))
+            db.write("scenario/remove", key=key)
+
+
+def _clear(db: Database, leftover: str, delete_some: Callable[[Run], bool]) -> None:
+    """Repeat a deletion while there is more, unless another command has finished the job."""
+
+    def work(run: Run) -> bool:
+        return bool(run("scenario/hold_leftover", key=leftover)) and delete_some(run)
+
+    while db.transaction(work):
+        pass

@@ -3,7 +3,9 @@
 import json
 import uuid
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +14,9 @@ from dayweave.model.problem import Problem
 from dayweave.model.traveller import Traveller
 from dayweave.store.database import Database, Run
 from dayweave.store.names import traveller_key, unknown
-from dayweave.store.networks import PERSONAL, read_network, write_network
-from dayweave.store.support import read_points, write_points
+from dayweave.store.networks import PERSONAL, network_writes, read_network
+from dayweave.store.staging import clear_leftovers, staged
+from dayweave.store.support import point_writes, read_points
 from dayweave.supernetwork.graph import Graph
 from dayweave.supernetwork.moves import Move
 from dayweave.supernetwork.product import State, Supernetwork
@@ -65,11 +68,11 @@ def _rows(supernetwork: Supernetwork, graph: Graph) -> dict[str, Any]:
         states.append(state_row(supernetwork, supernetwork.state(done, spot)))
         states[-1]["properties"]["to_go"] = to_go
     links = defaultdict(list)
-    columns = graph.tail, graph.head, graph.move, graph.lower_bound
+    used, positions = np.unique(graph.move, return_inverse=True)
+    moves = [_link_properties(number, supernetwork.moves[number]) for number in used.tolist()]
+    columns = graph.tail, graph.head, positions, graph.lower_bound
     for tail, head, move, lower_bound in zip(*(each.tolist() for each in columns), strict=True):
-        kind = supernetwork.moves[move].kind
-        links[_TYPES.get(kind, "TRANSITION")].append((tail, head, move, lower_bound))
-    moves = [_link_properties(number, move) for number, move in enumerate(supernetwork.moves)]
+        links[_TYPES.get(moves[move]["kind"], "TRANSITION")].append((tail, head, move, lower_bound))
     return {"states": states, "moves": moves, "links": dict(links)}
 
 
@@ -82,7 +85,7 @@ def write(
     *,
     is_provisional: bool,
 ) -> None:
-    """Replace a traveller's supernetwork in one transaction. States on earlier plans' paths stay."""
+    """Replace a traveller's supernetwork in one step. States on earlier plans' paths stay."""
     problem = supernetwork.problem
     key = f"supernetwork:{uuid.uuid4().hex}"
     owner = traveller_key(scenario, problem.traveller.id)
@@ -94,18 +97,23 @@ def write(
         "provisional": is_provisional or None,
     }
 
-    def work(run: Run) -> None:
+    def publish(finish_writes: Callable[[Run], None], run: Run) -> bool:
+        """Say whether there is anything to clear afterwards."""
         if not (held := run("traveller/lock", key=owner)):
             raise unknown(f"traveller in {scenario} called", problem.traveller.id, [])
         if held[0]["inputs"] == inputs:
-            return
-        run("supernetwork/clear", owner=owner)
+            return True
+        run("supernetwork/retire", owner=owner)
         run("supernetwork/create", owner=owner, key=key, properties=properties)
-        write_network(run, key, problem.network, PERSONAL)
-        write_points(run, key, problem.support)
+        finish_writes(run)
         run("supernetwork/write", owner=owner, key=key, **rows)
+        return bool(held[0]["supernetwork"] or held[0]["has_leftovers"])
 
-    db.transaction(work)
+    writes = chain(network_writes(problem.network, PERSONAL), point_writes(problem.support))
+    with staged(db, owner, key, writes) as finish_writes:
+        has_leftovers = db.transaction(partial(publish, finish_writes))
+    if has_leftovers:
+        clear_leftovers(db, owner)
 
 
 def discard(db: Database, scenario: str, traveller: str, key: str) -> None:
@@ -114,9 +122,10 @@ def discard(db: Database, scenario: str, traveller: str, key: str) -> None:
 
     def work(run: Run) -> None:
         if [row["supernetwork"] for row in run("traveller/lock", key=owner)] == [key]:
-            run("supernetwork/clear", owner=owner)
+            run("supernetwork/retire", owner=owner)
 
     db.transaction(work)
+    clear_leftovers(db, owner)
 
 
 def cells(db: Database, scenario: str, traveller: str) -> dict[tuple[frozenset[str], str | None, str | None], int]:

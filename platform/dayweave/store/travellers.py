@@ -2,11 +2,14 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from dayweave.formats.text import legible
 from dayweave.store import scenarios
 from dayweave.store.database import Database, batches
 from dayweave.store.names import scenario_key, traveller_key, unknown
+from dayweave.store.staging import remove_some
 
 if TYPE_CHECKING:
     from dayweave.model.traveller import Traveller
@@ -41,6 +44,7 @@ class TravellerRecord(NamedTuple):
     failure: str | None
     failure_kind: str | None
     failed: str | None
+    failure_details: str | None
 
     def data(self) -> dict[str, Any]:
         """What their file held."""
@@ -56,7 +60,12 @@ def add(db: Database, scenario: str, entries: Iterable[Entry], writer: str | Non
 
 
 def _row(scenario: str, entry: Entry) -> dict[str, Any]:
-    properties: dict[str, Any] = {"id": entry.id, "scenario": scenario, "origin": entry.origin, "failure": entry.fault}
+    properties: dict[str, Any] = {
+        "id": entry.id,
+        "scenario": scenario,
+        "origin": legible(entry.origin),
+        "failure": entry.fault and legible(entry.fault),
+    }
     row: dict[str, Any] = {
         "key": traveller_key(scenario, entry.id),
         "properties": properties,
@@ -106,4 +115,6 @@ def find(db: Database, scenario: str, traveller: str) -> TravellerRecord:
 
 def remove(db: Database, scenario: str, traveller: str) -> None:
     """Remove a traveller with their supernetwork and all their plans."""
-    db.write("traveller/remove", key=traveller_key(scenario, find(db, scenario, traveller).id), element="")
+    owner = traveller_key(scenario, find(db, scenario, traveller).id)
+    while db.transaction(partial(remove_some, owner=owner)):
+        pass

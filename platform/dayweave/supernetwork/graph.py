@@ -25,6 +25,21 @@ class Graph:
     lower_bound: Float64[ByLink]  # no plan that takes the link has a lower value
     complete_below: float  # every plan of a lower value than this lies in the graph
 
+    @staticmethod
+    def empty() -> "Graph":
+        """The graph that holds nothing and so proves nothing."""
+        none = np.zeros(0, np.int32)
+        return Graph(
+            done=none,
+            spot=none,
+            to_go=np.zeros(0),
+            tail=none,
+            head=none,
+            move=none,
+            lower_bound=np.zeros(0),
+            complete_below=0.0,
+        )
+
     def ordered(self) -> "Graph":
         """The same graph with its nodes and links put in order."""
         nodes = np.lexsort((self.spot, self.to_go, -self.done))

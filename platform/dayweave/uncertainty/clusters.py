@@ -39,7 +39,8 @@ def cluster(samples: Callable[[], Iterator[Floats]], count: int, seed: int) -> t
         sums, sizes = np.zeros((count, first.shape[1])), np.zeros(count)
         for days in samples() if stream else [first]:
             flat = days.reshape(len(days), -1).astype(np.float32)
-            member = np.eye(count, dtype=np.float32)[stream.predict(flat) if stream else model.labels_]
+            nearest = stream.predict(flat) if stream else model.labels_
+            member = (nearest[:, None] == np.arange(count)).astype(np.float32)
             sums, sizes = sums + member.T @ flat, sizes + member.sum(axis=0)
     used = sizes > 0
     return (sums[used] / sizes[used, None]).reshape(-1, *shape), sizes[used] / sizes.sum()

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dayweave.errors import InputError
 from dayweave.model.network import Network
 from dayweave.model.problem import Seen
 from dayweave.model.support import SupportPoints, whole_minutes, zone_of
@@ -17,6 +18,23 @@ from dayweave.uncertainty.truncated import Truncated
 
 # Streams of days that have nothing to do with each other. Those of `simulate --seed` come after these.
 POINTS, REFERENCE, VALIDATION, SIMULATION = range(4)
+
+MOST_FRESH_DELAYS = 1_000_000_000  # days × components × zones
+_VALUES_AT_ONCE = 10_000_000
+
+
+def in_batches(count: int, values_each: int) -> list[Whole]:
+    """The numbers below `count`, so many at a time that their values stay within bounds."""
+    return np.array_split(np.arange(count), min(count, 1 + count * values_each // _VALUES_AT_ONCE))
+
+
+def check_days(days: int, components: int, zones: int) -> None:
+    """Refuse to make more days than can be held."""
+    if days * components * zones > MOST_FRESH_DELAYS:
+        raise InputError(
+            f"{days:,} days × {components:,} components × {zones:,} zones are over "
+            f"{MOST_FRESH_DELAYS:,} delays; ask for fewer days, or use fewer zones"
+        )
 
 
 class DayModel:
@@ -59,8 +77,13 @@ class DayModel:
     def days(self, stream: int, days: Whole, components: Collection[str] | None = None) -> SupportPoints:
         """The days with these numbers in a stream, equally likely, for some components or all."""
         rows = [row for row, name in enumerate(self.moments.names) if components is None or name in components]
-        minutes = np.empty((len(days), len(rows), len(self.moments.zones)), np.int16)
-        if rows:
-            minutes[:] = whole_minutes(self.source.delays(self.latent(stream, days, rows), rows))
+        zones = len(self.moments.zones)
+        # With the user's own matrix, days can only be made whole and all at once.
+        matrix = self.settings.matrix
+        check_days(len(days), len(self.moments.names if matrix else rows), zones)
+        minutes = np.empty((len(days), len(rows), zones), np.int16)
+        for some in in_batches(len(days), 0 if matrix else len(rows) * zones) if rows else ():
+            latent = self.latent(stream, days[some], rows)
+            minutes[some] = whole_minutes(self.source.delays(latent, rows))
         names = tuple(self.moments.names[row] for row in rows)
         return SupportPoints(np.full(len(days), 1 / len(days)), names, self.moments.zones, minutes)

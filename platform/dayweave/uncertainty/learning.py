@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from dayweave.errors import InputError
-from dayweave.formats.documents import to_yaml
 from dayweave.formats.reading import Source, read
 from dayweave.formats.support_csv import write_support
 from dayweave.formats.text import File, writing
 from dayweave.formats.travel_times import Observation, read_records
+from dayweave.formats.yaml_writing import to_yaml
 from dayweave.model.clock import clock, parse_date, parse_time
 from dayweave.model.fields import did_you_mean
 from dayweave.model.network import Network
 from dayweave.model.problem import route_component, zones_in_force
 from dayweave.model.support import SupportPoints, whole_minutes, zone_of
 from dayweave.progress import log
+from dayweave.results.figures import Fitted
 from dayweave.uncertainty import fitting
 from dayweave.uncertainty.components import Floats
 
@@ -38,7 +39,7 @@ def fit(
     weekends: bool = True,
     exclude: Sequence[str | datetime.date] = (),
     day_first: bool | None = None,
-) -> dict[str, Any]:
+) -> Fitted:
     """Learn a scenario's settings from a CSV of observed travel times, and write them to `output` if that is given.
 
     `support_points` names a CSV for the observed days themselves. `network` gives the routes' undisturbed minutes,
@@ -86,7 +87,7 @@ def fit(
         with writing(Path(output)) as file:
             file.write_text(to_yaml(settings), encoding="utf-8")
     counted_from = {route or kind: round(float(usual[row]), 2) for (route, kind), row in series.items()}
-    return {"days": len(dates), "trips": len(trips), "free_minutes": counted_from, "settings": settings}
+    return Fitted(days=len(dates), trips=len(trips), free_minutes=counted_from, settings=settings)
 
 
 def _zones(given: Sequence[str], city: Network | None, trips: list[Observation]) -> tuple[int, ...]:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from dayweave.model.fields import FieldError
-from dayweave.model.support import SupportPoints, whole_minutes
+from dayweave.model.support import SupportPoints, size_fault, whole_minutes
 from dayweave.uncertainty.components import Floats
-from dayweave.uncertainty.days import POINTS, REFERENCE, DayModel
+from dayweave.uncertainty.days import POINTS, REFERENCE, DayModel, in_batches
 from dayweave.uncertainty.truncated import Truncated
 
 _VALUES_A_BATCH = 1_000_000
@@ -19,21 +19,29 @@ _SOBOL_DIMENSIONS = 21_201
 
 def make_points(model: DayModel) -> SupportPoints:
     """Seeded and repeatable."""
-    parts, settings = model.moments, model.settings
+    parts = model.moments
+    settings = model.settings
+    count = settings.points if model.varies else 1
+    if fault := size_fault(count, *parts.mean.shape):
+        raise FieldError(("uncertainty", "points"), fault)
+    shares = np.full(count, 1 / count)
     if not model.varies:
-        return SupportPoints(np.ones(1), parts.names, parts.zones, whole_minutes(parts.mean[None]))
-    shares = np.full(settings.points, 1 / settings.points)
-    if settings.method == "kmeans":
+        minutes = whole_minutes(parts.mean[None])
+    elif settings.method == "kmeans":
         from dayweave.uncertainty.clusters import cluster
 
-        if settings.samples < settings.points:
-            raise FieldError(("uncertainty", "samples"), f"{settings.points} points need at least as many samples")
-        days, shares = cluster(lambda: sample(model, settings.samples), settings.points, settings.seed)
-    elif settings.method == "draws":
-        days = np.concatenate(list(sample(model, settings.points)))
+        if settings.samples < count:
+            raise FieldError(("uncertainty", "samples"), f"{count} points need at least as many samples")
+        centroids, shares = cluster(lambda: sample(model, settings.samples), count, settings.seed)
+        minutes = whole_minutes(centroids)
+    elif settings.method == "matched":
+        minutes = np.concatenate(list(map(whole_minutes, _matched(model))), axis=1)
     else:
-        days = _matched(model) if settings.method == "matched" else _quasi_random(model)
-    return SupportPoints(shares, parts.names, parts.zones, np.ascontiguousarray(whole_minutes(days)))
+        batches = sample(model, count) if settings.method == "draws" else _quasi_random(model)
+        minutes = np.concatenate(list(map(whole_minutes, batches)))
+    return SupportPoints(
+        probabilities=shares, components=parts.names, zones=parts.zones, minutes=np.ascontiguousarray(minutes)
+    )
 
 
 def sample(model: DayModel, count: int) -> Iterator[Floats]:
@@ -45,12 +53,19 @@ def sample(model: DayModel, count: int) -> Iterator[Floats]:
     return (model.source.delays(model.latent(POINTS, days, rows), rows) for days in batches)
 
 
-def _matched(model: DayModel) -> Floats:
-    """Plain draws give each delay's ranking of the days; its values are then evenly spaced quantiles of its own.
+def _matched(model: DayModel) -> Iterator[Floats]:
+    """All days, for a few components at a time."""
+    days = max(_REFERENCE_DAYS, model.settings.points)
+    for rows in in_batches(len(model.moments.names), days * len(model.moments.zones)):
+        yield _matched_rows(model, rows.tolist())
 
-    So every delay has the right mean and spread, which is what a search would otherwise find flukes in.
+
+def _matched_rows(model: DayModel, rows: list[int]) -> Floats:
+    """Plain draws rank the days for each delay, whose values are then its evenly spaced quantiles.
+
+    So every delay has the right mean and spread, where a search would otherwise find flukes.
     """
-    count, rows = model.settings.points, list(range(len(model.moments.names)))
+    count = model.settings.points
     ranks = model.latent(POINTS, np.arange(count), rows).argsort(axis=0, kind="stable").argsort(axis=0)
     levels = (np.arange(count) + 0.5) / count
     if model.settings.model == "structured" and not model.seen:
@@ -62,14 +77,17 @@ def _matched(model: DayModel) -> Floats:
     return model.source.delays(np.take_along_axis(quantiles, ranks, axis=0), rows)
 
 
-def _quasi_random(model: DayModel) -> Floats:
+def _quasi_random(model: DayModel) -> Iterator[Floats]:
     from scipy.stats import qmc
 
     if not 0 < model.source.dimensions <= _SOBOL_DIMENSIONS:
         problem = f"qmc works neither with a matrix of your own nor above {_SOBOL_DIMENSIONS:,} dimensions; use matched"
         raise FieldError(("uncertainty", "method"), problem)
-    count, rows = model.settings.points, list(range(len(model.moments.names)))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The balance properties")  # best at a power of two, but sound at any count
-        uniform = qmc.Sobol(model.source.dimensions, rng=model.settings.seed).random(count).clip(1e-9, 1 - 1e-9)
-    return model.source.delays(model.latent(POINTS, np.arange(count), rows, uniform), rows)
+    rows = list(range(len(model.moments.names)))
+    sobol = qmc.Sobol(model.source.dimensions, rng=model.settings.seed)
+    for days in in_batches(model.settings.points, model.moments.mean.size):
+        with warnings.catch_warnings():
+            # It is best at a power of two, but sound at any count.
+            warnings.filterwarnings("ignore", "The balance properties")
+            uniform = sobol.random(len(days)).clip(1e-9, 1 - 1e-9)
+        yield model.source.delays(model.latent(POINTS, days, rows, uniform), rows)

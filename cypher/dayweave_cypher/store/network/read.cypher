@@ -1,7 +1,8 @@
-// The network below $root, with its parts in the order of the file.
+// The places, routes and lines below $root that are numbered from $first up to $stop, in the order of the file.
 MATCH (root:Dayweave {key: $root})
 CALL (root) {
   MATCH (root)-[:HAS]->(part:!State&!SupportPoint)
+  WHERE $first <= part.seq < $stop
   WITH part ORDER BY part.seq
   RETURN collect(part) AS parts
 }

@@ -1,6 +1,5 @@
-// Write a network below $root, unless it is there. Routes and lines name their places by position in $places.
+// Write a network below $root, or the next part of one. Routes and lines name their places by `seq`.
 MATCH (root:Dayweave {key: $root})
-WHERE root.network IS NULL
 SET root.network = $header
 WITH root
 CALL (root) {
@@ -8,6 +7,10 @@ CALL (root) {
   CREATE (root)-[:HAS]->(place:Dayweave:$(row.labels))
   SET place = row.properties,
       place.location = point({latitude: row.properties.lat, longitude: row.properties.lon})
+}
+CALL (root) {
+  MATCH (root)-[:HAS]->(place:Place|Site)
+  WITH place ORDER BY place.seq
   RETURN collect(place) AS places
 }
 CALL (root, places) {

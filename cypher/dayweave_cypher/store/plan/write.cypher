@@ -1,8 +1,10 @@
 // Write a plan as a STEP path along $states, as an alternative to the plan $best unless it is that plan.
-// A state that the stored supernetwork lacks is added.
+// A state that the stored supernetwork lacks is added. The plan's node may be there as a draft.
 MATCH (traveller:Dayweave {key: $owner})
-CREATE (traveller)-[:HAS]->(plan:Dayweave:Plan {key: 'plan:' + $properties.id})
-SET plan += $properties, plan.created = datetime()
+MERGE (plan:Dayweave {key: 'plan:' + $properties.id})
+MERGE (traveller)-[:HAS]->(plan)
+REMOVE plan:TravellerDraft, plan.batches, plan.touched
+SET plan:Plan, plan += $properties, plan.created = datetime()
 WITH plan
 CALL (plan) {
   MATCH (best:Dayweave {key: 'plan:' + $best}) WHERE best <> plan
@@ -10,7 +12,7 @@ CALL (plan) {
   CREATE (plan)-[:ALTERNATIVE_TO]->(best)
 }
 WITH plan, [row IN $states | row.properties.node] AS nodes
-OPTIONAL MATCH (root:Dayweave {key: $supernetwork})
+OPTIONAL MATCH (root:Dayweave:Supernetwork {key: $supernetwork})
 WITH plan, root, COLLECT { MATCH (root)-[:HAS]->(state:State) WHERE state.node IN nodes RETURN state } AS stored
 CALL (plan, root, stored) {
   UNWIND $states AS row

@@ -1,5 +1,7 @@
-// Lock a draft for one more batch. No row comes back if another writer has taken its name.
+// Lock a draft for one more batch, and say whether that is new. No row comes back if another writer has taken its name.
 MATCH (draft:Dayweave:ScenarioDraft {key: $key, writer: $writer})
 SET draft.touched = datetime()
 WITH draft WHERE draft:ScenarioDraft
-RETURN draft.name AS name
+WITH draft, coalesce(draft.batches, 0) < $batch AS fresh
+SET draft.batches = $batch
+RETURN fresh

@@ -1,4 +1,4 @@
-// Removed and abandoned scenarios, each with some of the travellers that it still has.
+// Removed and abandoned scenarios, each with the keys of some of the travellers that it still has.
 MATCH (root:ScenarioLeftover:Dayweave)
 RETURN root.key AS key,
-       COLLECT { MATCH (root)-[:HAS]->(traveller:Dayweave:Traveller) RETURN elementId(traveller) LIMIT $size } AS travellers
+       COLLECT { MATCH (root)-[:HAS]->(traveller:Dayweave:Traveller) RETURN traveller.key LIMIT $size } AS travellers

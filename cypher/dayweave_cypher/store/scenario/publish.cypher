@@ -2,6 +2,6 @@
 MATCH (scenario:Dayweave {key: $key, writer: $writer})
 SET scenario.touched = datetime()
 WITH scenario WHERE NOT scenario:ScenarioLeftover
-REMOVE scenario:ScenarioDraft, scenario.touched
+REMOVE scenario:ScenarioDraft, scenario.touched, scenario.batches
 SET scenario:Scenario
 RETURN scenario.name AS name

@@ -1,5 +1,4 @@
-// Delete a leftover scenario whose travellers are gone, with its own support points.
-MATCH (scenario:Dayweave:ScenarioLeftover {key: $key})
-WHERE NOT EXISTS { (scenario)-[:HAS]->(:Dayweave:Traveller) }
-OPTIONAL MATCH (scenario)-[:HAS]->(point:Dayweave:SupportPoint)
-DETACH DELETE point, scenario
+// Delete a leftover scenario once all that it owned is gone.
+MATCH (scenario:Dayweave&ScenarioLeftover {key: $key})
+WHERE NOT EXISTS { (scenario)-[:HAS]->(:Dayweave&(Traveller|SupportPoint)) }
+DETACH DELETE scenario

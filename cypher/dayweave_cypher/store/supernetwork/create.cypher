@@ -1,4 +1,6 @@
-// The root of a traveller's new supernetwork.
+// The root of a traveller's new supernetwork, which may be there as a draft.
 MATCH (traveller:Dayweave {key: $owner})
-CREATE (traveller)-[:HAS]->(root:Dayweave:Supernetwork {key: $key})
-SET root += $properties
+MERGE (root:Dayweave {key: $key})
+MERGE (traveller)-[:HAS]->(root)
+REMOVE root:TravellerDraft, root.batches, root.touched
+SET root:Supernetwork, root += $properties

@@ -1,5 +1,5 @@
-// The support points below $root, as columns; no row if there are none.
-MATCH (root:Dayweave {key: $root})-[:HAS]->(point:SupportPoint)
-WITH root, point ORDER BY point.seq
-WITH root, collect(point.probability) AS probabilities, collect(point.minutes) AS minutes
-RETURN root.components AS components, root.zones AS zones, probabilities, minutes
+// The support points below $root that are numbered from $first up to $stop, as columns.
+MATCH (:Dayweave {key: $root})-[:HAS]->(point:SupportPoint)
+WHERE $first <= point.seq < $stop
+WITH point ORDER BY point.seq
+RETURN collect(point.probability) AS probabilities, collect(point.minutes) AS minutes

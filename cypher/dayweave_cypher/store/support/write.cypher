@@ -1,8 +1,7 @@
-// Write support points below $root, unless they are there.
+// Write support points below $root, or the next few of them.
 // Each one's `minutes` holds little-endian 16-bit delays, by component and then zone.
 MATCH (root:Dayweave {key: $root})
-WHERE root.components IS NULL
-SET root.components = $components, root.zones = $zones
+SET root += $axes
 WITH root
 UNWIND $points AS row
 CREATE (root)-[:HAS]->(point:Dayweave:SupportPoint)

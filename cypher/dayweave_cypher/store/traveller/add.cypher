@@ -11,7 +11,8 @@ CALL (scenario) {
   FOREACH (_ IN CASE WHEN traveller.id IS NULL THEN [1] ELSE [] END | CREATE (scenario)-[:HAS]->(traveller))
   WITH traveller, row
   WHERE traveller.definition IS NULL OR traveller.definition <> row.properties.definition
-  SET traveller += row.properties, traveller.home = point(row.home), traveller.failed = null
+  SET traveller += row.properties, traveller.home = point(row.home), traveller.failed = null,
+      traveller.failure_details = null
   WITH traveller, row
   CALL (traveller) {
     MATCH (traveller)-[:HAS]->(plan:Dayweave:Plan {current: true})

@@ -6,4 +6,5 @@ OPTIONAL MATCH (traveller)-[:HAS]->(supernetwork:Supernetwork)
 RETURN traveller.id AS id, traveller.origin AS origin, traveller.definition AS definition,
        plan.value AS value, coalesce(plan.simulated_on_time, plan.on_time) AS on_time, plan.stale AS stale,
        plan.task AS planned, supernetwork.inputs AS stored,
-       traveller.failure AS failure, traveller.failure_kind AS failure_kind, traveller.failed AS failed
+       traveller.failure AS failure, traveller.failure_kind AS failure_kind, traveller.failed AS failed,
+       traveller.failure_details AS failure_details

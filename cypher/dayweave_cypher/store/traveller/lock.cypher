@@ -4,4 +4,5 @@ SET traveller.locked = true
 REMOVE traveller.locked
 WITH traveller
 OPTIONAL MATCH (traveller)-[:HAS]->(supernetwork:Supernetwork)
-RETURN traveller.definition AS definition, supernetwork.key AS supernetwork, supernetwork.inputs AS inputs
+RETURN traveller.definition AS definition, supernetwork.key AS supernetwork, supernetwork.inputs AS inputs,
+       EXISTS { (traveller)-[:HAS]->(:TravellerLeftover) } AS has_leftovers

@@ -1,11 +1,5 @@
-// Remove a traveller, found by key or else by element id, and all that is theirs.
-CALL () {
-  MATCH (traveller:Dayweave {key: $key}) RETURN traveller
-  UNION
-  MATCH (traveller:Dayweave:Traveller)<-[:HAS]-(:ScenarioLeftover) WHERE elementId(traveller) = $element RETURN traveller
-}
-SET traveller.locked = true
-WITH traveller
+// Remove a traveller and all that is still theirs.
+MATCH (traveller:Dayweave {key: $key})
 CALL (traveller) {
   MATCH (state:State:Dayweave {scenario: traveller.scenario, traveller: traveller.id})
   DETACH DELETE state

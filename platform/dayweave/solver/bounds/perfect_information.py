@@ -185,9 +185,7 @@ def backward_pass(
 
 
 @inlined
-def _relax(
-    reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: int, changed: _Minutes
-) -> _Minutes:
+def _relax(reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: int, changed: _Minutes) -> _Minutes:
     """Pass the head's `changed` minutes back along one piece, and give the tail's that may fall."""
     first = max(link.tail.opens, piece.start)
     stop = min(link.tail.closes, piece_stop)

@@ -82,7 +82,7 @@ class StaticBound:
         limit = upper_bound * (1 + 3 * SINGLE_PRECISION)
         settled = _settle(self._layer, self._to_go, rank, nodes, limit)
         tail, head, move, lower_bound = _links_among(self._layer, self._to_go, rank, settled)
-        self._budget.check(len(move) * _BYTES_A_LINK)
+        self._budget.check_memory(len(move) * _BYTES_A_LINK)
         done, spot = np.divmod(settled.node.astype(np.int32), np.int32(self._to_go.shape[1]))
         return Graph(
             done=done,

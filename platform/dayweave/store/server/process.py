@@ -124,9 +124,9 @@ def _stop_all(home: Home) -> bool:
 
 
 def _launch(home: Home) -> _Record:
-    from dayweave.store.server import jars
+    from dayweave.store.server import jars, java
 
-    library = jars.library()
+    with_jars = [str(java.runtime()), "-cp", str(jars.library() / "*")]
     _stop_all(home)  # one whose starter was killed before it could record it
     log.info(
         "Starting the private Neo4j in %s. It stays up for later commands; `dayweave db stop` ends it.", home.folder
@@ -135,10 +135,10 @@ def _launch(home: Home) -> _Record:
     for _ in range(_PORT_ATTEMPTS):
         port = _free_port(port)
         home.configure(port)
-        home.ensure_password(library)
+        home.ensure_password(with_jars)
         with home.log_file.open("wb") as output:
             server = subprocess.Popen(
-                home.command(library),
+                home.command(with_jars),
                 cwd=home.folder,
                 env=home.environment(),
                 stdin=subprocess.DEVNULL,

@@ -4,7 +4,6 @@ import pytest
 
 import dayweave
 import known
-from dayweave.formats.documents import parse, to_yaml
 from dayweave.formats.reading import read
 from dayweave.formats.support_csv import read_support
 from dayweave.model.clock import parse_minutes, parse_time
@@ -66,21 +65,6 @@ def test_paths_json_dicts_and_models_are_read_alike(tmp_path):
     (tmp_path / "t.json").write_text(json.dumps(model.to_dict(), indent="\t"))
     for source in (tmp_path / "t.json", model.to_dict(), model):
         assert read(dayweave.Traveller, source).model == model
-
-
-def test_written_yaml_reads_back_the_same():
-    data = {"a": ["08:00", "no", "007", "1e3", "null", "a: b", "é", 1e-7, 3, True], "08:00": {}}
-    assert parse(to_yaml(data), "written") == data
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["a0: &a0 [x, x]\n" + "\n".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(12)), "a: " + "[" * 5000],
-)
-def test_files_that_would_explode_are_refused(text, tmp_path):
-    (tmp_path / "t.yaml").write_text(text)
-    with pytest.raises(dayweave.InputError, match=r"aliases|nested"):
-        read(dayweave.Traveller, tmp_path / "t.yaml")
 
 
 def test_support_points_as_a_spreadsheet_saves_them(tmp_path):

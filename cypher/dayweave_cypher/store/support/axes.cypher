@@ -1,0 +1,4 @@
+// What the support points below $root are indexed by, and how many there are; no row if there are none.
+MATCH (root:Dayweave {key: $root})
+WHERE root.components IS NOT NULL
+RETURN root.components AS components, root.zones AS zones, COUNT { (root)-[:HAS]->(:SupportPoint) } AS points

@@ -1,0 +1,128 @@
+"""What the methods of a connection give back. Each is a dict, with its keys also as attributes."""
+
+from typing import Any, NotRequired, TypedDict
+
+from dayweave.results.containers import Summary, Table
+from dayweave.results.figures import Arrivals, OnTime, Spread
+
+
+class CitySummary(Summary):
+    """What a city holds. The further keys are counts, which depend on its kind and its files."""
+
+    name: str
+    kind: str  # map or network
+
+
+class ScenarioSummary(Summary):
+    """A scenario, with how many support points of its own and how many travellers it has."""
+
+    name: str
+    city: str
+    date: str | None
+    settings: dict[str, Any]
+    support_points: int
+    travellers: int
+
+
+class TravellerRow(TypedDict):
+    """A traveller, with their current plan's figures or the reason that they have none."""
+
+    id: str
+    activities: list[str]
+    vehicles: list[str]
+    value: float | None
+    on_time: float | None
+    stale: bool | None
+    failure: str | None
+
+
+class Simulation(Summary):
+    """The figures of a plan's `simulated`."""
+
+    days: int
+    on_time: float
+    interval: list[float]
+    expected: float | None
+    activities: dict[str, OnTime]
+    missed_connection: float
+    stranded: float
+    disutility: Spread | None
+    money: Spread | None
+    home: Arrivals | None
+
+
+TripStep = TypedDict(
+    "TripStep",
+    {
+        "kind": str,
+        "mode": str,
+        "from": str,
+        "to": str,
+        "start": str,
+        "end": str,
+        "minutes": float,
+        "metres": int,
+        "via": NotRequired[list[str]],
+        "line": NotRequired[str],
+        "headsign": NotRequired[str],
+        "every": NotRequired[int],
+    },
+)
+
+
+class Trip(Summary):
+    """One journey on an undisturbed day."""
+
+    mode: str
+    date: str
+    depart: str
+    arrive: str
+    minutes: float
+    metres: int
+    steps: Table[TripStep]
+
+
+class MeanRow(TypedDict):
+    """The mean of one figure in two scenarios. That of `departure` is a time."""
+
+    figure: str
+    before: float | str | None
+    after: float | str | None
+
+
+class ModeShareRow(TypedDict):
+    """The share of travellers with one main mode in two scenarios."""
+
+    mode: str
+    before: float
+    after: float
+
+
+class ChangeRow(TypedDict):
+    """How one traveller's plan differs between two scenarios."""
+
+    traveller: str
+    changed: list[str]
+    mode_before: str
+    mode_after: str
+    disutility_change: float
+    on_time_change: float
+    departure_change: int | None
+    distance: float
+
+
+class Comparison(Summary):
+    """Two scenarios, over the travellers who have a plan in both."""
+
+    before: str
+    after: str
+    travellers: int
+    changed: int
+    gain: int
+    lose: int
+    mean_distance: float
+    only_before: list[str]
+    only_after: list[str]
+    means: Table[MeanRow]
+    mode_shares: Table[ModeShareRow]
+    changes: Table[ChangeRow]
