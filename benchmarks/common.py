@@ -76,7 +76,9 @@ def show(title: str, rows: list[dict[str, Any]]) -> None:
 def hardware() -> str:
     """The machine in one line."""
     details = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
-    names = [line.partition(": ")[2] for line in details.splitlines() if line.startswith("model name")]
+    names = [
+        line.partition(": ")[2] for line in details.splitlines() if line.startswith("model name")
+    ]
     memory = psutil.virtual_memory().total / 2**30
     processor = names[0] if names else platform.processor()
     return f"{processor}, {cores()} cores, {memory:.0f} GB, Python {platform.python_version()}"

@@ -1,8 +1,9 @@
 """The committed problem as a CP-SAT model, to compare with.
 
-It has the same rules as the search for `objective: expected` and `reliability: 1`, and simplifies only by rounding
-disutilities to millionths. To be fair to it, it starts from our tables and our graph, less the links that can never be
-on time, and each link's least cost is a linear term. Only the time in the solver counts.
+It has the same rules as the search for `objective: expected` and `reliability: 1`, and simplifies
+only by rounding disutilities to millionths. To be fair to it, it starts from our tables and our
+graph, less the links that can never be on time, and each link's least cost is a linear term. Only
+the time in the solver counts.
 """
 
 import math
@@ -75,28 +76,47 @@ def solve(problem: Problem, seconds: float) -> Answer:
     search = Search(supernetwork, Budget())
     graph, timed = prune(search.context, search.whole().cut(ALL_NODES, math.inf), math.inf)
     if timed is None:
-        return Answer(0.0, math.inf, True)
-    model, shares = cp_model.CpModel(), problem.support.probabilities.tolist()
+        return Answer(seconds=0.0, value=math.inf, proved=True)
+    model = cp_model.CpModel()
+    shares = problem.support.probabilities.tolist()
     windows = list(zip(timed.opens.tolist(), timed.closes.tolist(), strict=True))
-    clock = [[model.new_int_var(opens, closes - 1, "") for _ in shares] for opens, closes in windows]
+    clock = [
+        [model.new_int_var(opens, closes - 1, "") for _ in shares] for opens, closes in windows
+    ]
     for minute in clock[timed.start]:
         model.add(minute == problem.traveller.day[0])
     above_least = defaultdict(lambda: model.new_int_var(0, 1000 * SCALE, ""))
-    arcs = [(node, node, model.new_bool_var("")) for node in range(len(clock)) if node != timed.start]
-    arcs += [(node, timed.start, model.new_bool_var("")) for node in range(len(clock)) if timed.is_end[node]]
+    arcs = [
+        (node, node, model.new_bool_var("")) for node in range(len(clock)) if node != timed.start
+    ]
+    arcs += [
+        (node, timed.start, model.new_bool_var(""))
+        for node in range(len(clock))
+        if timed.is_end[node]
+    ]
     objective = []
     for link, (tail, head) in enumerate(zip(graph.tail.tolist(), graph.head.tolist(), strict=True)):
         arcs.append((tail, head, used := model.new_bool_var("")))
         until = model.new_int_var(0, windows[head][1], "") if graph.move[link] == STAY else None
         for point, share in enumerate(shares):
-            start, end, extra = clock[tail][point], clock[head][point], above_least[tail, point]
+            start = clock[tail][point]
+            end = clock[head][point]
+            extra = above_least[tail, point]
             if until is not None:
                 model.add_max_equality(later := model.new_int_var(0, HORIZON, ""), [start, until])
                 model.add(end == later).only_enforce_if(used)
-                model.add(extra >= round(SCALE * timed.waiting[head]) * (end - start)).only_enforce_if(used)
+                model.add(
+                    extra >= round(SCALE * timed.waiting[head]) * (end - start)
+                ).only_enforce_if(used)
                 continue
             pieces = _segments(timed, search.context.tables, tail, link, point)
-            least = min((cost + min(slope, 0) * (last - first) for first, last, _, _, cost, slope in pieces), default=0)
+            least = min(
+                (
+                    cost + min(slope, 0) * (last - first)
+                    for first, last, _, _, cost, slope in pieces
+                ),
+                default=0,
+            )
             objective.append(share * SCALE * least * used)
             chosen = [used] if len(pieces) == 1 else [model.new_bool_var("") for _ in pieces]
             model.add(sum(chosen) == used)
@@ -107,10 +127,21 @@ def solve(problem: Problem, seconds: float) -> Answer:
                     over = round(SCALE * (cost - least)) + round(SCALE * slope) * (start - first)
                     model.add(extra >= over).only_enforce_if(flag)
     model.add_circuit(arcs)
-    model.minimize(sum(objective) + sum(shares[point] * extra for (_, point), extra in above_least.items()))
+    model.minimize(
+        sum(objective) + sum(shares[point] * extra for (_, point), extra in above_least.items())
+    )
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, cores()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = cores()
     began = time.perf_counter()
     status = solver.solve(model)
-    value = solver.objective_value / SCALE if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
-    return Answer(time.perf_counter() - began, value, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
+    value = (
+        solver.objective_value / SCALE
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        else math.inf
+    )
+    return Answer(
+        seconds=time.perf_counter() - began,
+        value=value,
+        proved=status in (cp_model.OPTIMAL, cp_model.INFEASIBLE),
+    )

@@ -60,9 +60,15 @@ def _problems(scratch: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         "500 points": {"uncertainty": {"points": 500}},
     }.items():
         yield f"4 activities, {name}", {"network": network, "traveller": traveller | changes}
-    yield "4 activities, hindsight", {"network": network, "traveller": traveller, "timing": "hindsight"}
+    yield (
+        "4 activities, hindsight",
+        {"network": network, "traveller": traveller, "timing": "hindsight"},
+    )
     network, traveller = town(8, seed=1)
-    yield "8 activities", {"network": network, "traveller": traveller | {"uncertainty": {"points": 20}}}
+    yield (
+        "8 activities",
+        {"network": network, "traveller": traveller | {"uncertainty": {"points": 20}}},
+    )
 
 
 def against(revision: str) -> None:

@@ -1,4 +1,7 @@
-"""The search beside its rivals, on the same problems. Wherever two finish, their values must agree."""
+"""The search beside its rivals, on the same problems.
+
+Wherever two finish, their values must agree.
+"""
 
 import math
 import re
@@ -33,13 +36,15 @@ SWITCHES: dict[str, dict[str, Any]] = {
 }
 RISKS: dict[str, dict[str, Any]] = {
     "worst": {"objective": Objective("worst")},
-    "cvar 0.9": {"objective": Objective("cvar", 0.9)},
-    "quantile 0.9": {"objective": Objective("quantile", 0.9)},
+    "cvar 0.9": {"objective": Objective(kind="cvar", level=0.9)},
+    "quantile 0.9": {"objective": Objective(kind="quantile", level=0.9)},
     "reliability 0.9": {"reliability": 0.9},
 }
 
 
-def search(problem: Problem, shortcuts: Shortcuts = ALL_SHORTCUTS, **limits: Any) -> tuple[float, Result]:
+def search(
+    problem: Problem, shortcuts: Shortcuts = ALL_SHORTCUTS, **limits: Any
+) -> tuple[float, Result]:
     """What `search.seconds` covers: tables, bounds and labels."""
     supernetwork = Supernetwork(problem)
 
@@ -52,12 +57,18 @@ def search(problem: Problem, shortcuts: Shortcuts = ALL_SHORTCUTS, **limits: Any
 
 def towns(limit: float) -> None:
     """The search, the same with each optimisation off, and the other objectives."""
-    plain, risks = [], []
+    plain = []
+    risks = []
     for folder in TOWNS:
         problem, known = case(folder)
         seconds, result = search(problem)
         agree(result.value, known)
-        row = {"town": folder.name, "ms": round(1000 * seconds, 1), "links": result.links, "labels": result.labels}
+        row = {
+            "town": folder.name,
+            "ms": round(1000 * seconds, 1),
+            "links": result.links,
+            "labels": result.labels,
+        }
         for name, switch in SWITCHES.items():
             slower, other = search(problem, seconds=limit / 6, **switch)
             if other.proved:
@@ -65,32 +76,42 @@ def towns(limit: float) -> None:
             row[name] = f"{'' if other.proved else '>'}{slower / seconds:.1f}×"
         plain.append(row)
         variants = {
-            name: replace(problem, traveller=problem.traveller.model_copy(update=each)) for name, each in RISKS.items()
+            name: replace(problem, traveller=problem.traveller.model_copy(update=each))
+            for name, each in RISKS.items()
         }
         risks.append(
-            {"town": folder.name} | {name: f"{search(each)[0] / seconds:.1f}×" for name, each in variants.items()}
+            {"town": folder.name}
+            | {name: f"{search(each)[0] / seconds:.1f}×" for name, each in variants.items()}
         )
     show("Committed search, and its time with each optimisation off", plain)
     show("Other objectives, against the plain case", risks)
 
 
 def against_milp(limit: float) -> None:
-    """CP-SAT on small cases, on the smallest towns, and on their mean day as if there were no uncertainty."""
+    """CP-SAT on small cases, on the smallest towns, and on their mean day as if there were no
+    uncertainty.
+    """
     import milp
 
     problems = {f"small/{name}": case(CASES / "small" / name)[0] for name in ("02", "05", "40")}
     for folder in TOWNS[:2]:
         problem = case(folder)[0]
-        mean = whole_minutes(np.tensordot(problem.support.probabilities, problem.support.minutes, 1)[None])
+        mean = whole_minutes(
+            np.tensordot(problem.support.probabilities, problem.support.minutes, 1)[None]
+        )
         one_day = replace(problem.support, probabilities=np.ones(1), minutes=mean)
         problems[f"{folder.name}, mean day"] = replace(problem, support=one_day)
     problems[TOWNS[0].name] = case(TOWNS[0])[0]
     rows = []
     for name, problem in problems.items():
         plain = replace(
-            problem, traveller=problem.traveller.model_copy(update={"objective": Objective(), "reliability": 1})
+            problem,
+            traveller=problem.traveller.model_copy(
+                update={"objective": Objective(), "reliability": 1}
+            ),
         )
-        (seconds, result), answer = search(plain), milp.solve(plain, limit)
+        (seconds, result) = search(plain)
+        answer = milp.solve(plain, limit)
         if answer.proved:
             agree(answer.value, result.value)
         rows.append(
@@ -100,7 +121,10 @@ def against_milp(limit: float) -> None:
                 "value": result.value,
                 "CP-SAT s": round(answer.seconds, 2),
             }
-            | {"its value": answer.value, "ratio": f"{'' if answer.proved else '>'}{answer.seconds / seconds:,.0f}×"}
+            | {
+                "its value": answer.value,
+                "ratio": f"{'' if answer.proved else '>'}{answer.seconds / seconds:,.0f}×",
+            }
         )
     show("Against CP-SAT (> means that it had not finished)", rows)
 
@@ -110,10 +134,13 @@ def against_paper(limit: float) -> None:
     example = read_problem(paper.FOLDER / "network.yaml", paper.FOLDER / "traveller.yaml")
     rows = []
     for name, problem in {"the paper's example": example, TOWNS[0].name: case(TOWNS[0])[0]}.items():
-        supernetwork, request = Supernetwork(problem), Request(timing="hindsight")
+        supernetwork = Supernetwork(problem)
+        request = Request(timing="hindsight")
         ours = [solving.solve(supernetwork, request, Budget()).plan for _ in range(9)]
         seconds = float(np.median([plan.search["seconds"] for plan in ours]))
-        slower, pure = timed(lambda: solving.as_published(Search(supernetwork, Budget(limit), "hindsight")))  # noqa: B023
+        slower, pure = timed(
+            lambda: solving.as_published(Search(supernetwork, Budget(limit), "hindsight"))  # noqa: B023
+        )
         agree(pure[0].value, ours[0].value)
         rows.append(
             {
@@ -147,14 +174,22 @@ def scale(limit: float) -> None:
         megabytes = tracemalloc.get_traced_memory()[1] >> 20
         tracemalloc.stop()
         rows.append(
-            {"activities": activities, "points": points, "seed": seed, "s": round(seconds, 3), "peak MB": megabytes}
+            {
+                "activities": activities,
+                "points": points,
+                "seed": seed,
+                "s": round(seconds, 3),
+                "peak MB": megabytes,
+            }
             | {"proved": result.proved, "gap": result.gap}
         )
     show("Scale", rows)
 
 
 def vectors() -> None:
-    """Compile the two hot loops afresh and count the packed single-precision instructions in them."""
+    """Compile the two hot loops afresh and count the packed single-precision
+    instructions in them.
+    """
     import numba
 
     rows = []
@@ -164,7 +199,9 @@ def vectors() -> None:
         code = fresh.inspect_asm(compiled.signatures[0])
         used = re.findall(r"\bv?(?:add|min|cmp\w*)ps\b.*%([xyz]mm)|\bf(?:add|cmgt)\b.*(\.4s)", code)
         kinds = sorted({x86 or arm for x86, arm in used})
-        rows.append({"kernel": compiled.__name__, "vector instructions": len(used), "registers": kinds})
+        rows.append(
+            {"kernel": compiled.__name__, "vector instructions": len(used), "registers": kinds}
+        )
     show("Vector instructions", rows)
 
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import dayweave
 from common import DATA, own_store, show, timed
 
 PLAN_IMPORTS = (
-    "import dayweave.cli.main, dayweave.api.connection, dayweave.planning.batch, dayweave.choice_set.policies"
+    "import dayweave.cli.main, dayweave.api.connection, dayweave.planning.batch, "
+    "dayweave.choice_set.policies"
 )
 IN_MILAN = {
     "home": {"lat": 45.4855, "lon": 9.2040},
@@ -51,17 +53,31 @@ def _measure(store: dayweave.Connection) -> None:
     loads = []
     for city, date in (("newport", "2023-06-13"), ("milan", "2014-10-21")):
         files = "--osm", DATA / city / f"{city}.osm.pbf", "--gtfs", DATA / city / "gtfs.zip"
-        seconds, megabytes = timed(lambda: _python("-m", "dayweave", "city", "load", city, *files), runs=1)  # noqa: B023
+        seconds, megabytes = timed(
+            partial(_python, "-m", "dayweave", "city", "load", city, *files), runs=1
+        )
         loads.append({"city": city, "s": round(seconds, 1), "client's peak MB": round(megabytes)})
         store.create_scenario(city, city, date=date)
     show("city load", loads)
-    people = [YAML(typ="safe").load(path) for path in sorted((DATA / "newport" / "travellers").iterdir())]
-    plans = [{"traveller": f"newport, {each['id']}", "s": _afresh(store, "newport", each)} for each in people]
-    show("plan, warm", [*plans, {"traveller": "milan, a commuter", "s": _afresh(store, "milan", IN_MILAN)}])
+    people = [
+        YAML(typ="safe").load(path) for path in sorted((DATA / "newport" / "travellers").iterdir())
+    ]
+    plans = [
+        {"traveller": f"newport, {each['id']}", "s": _afresh(store, "newport", each)}
+        for each in people
+    ]
+    show(
+        "plan, warm",
+        [*plans, {"traveller": "milan, a commuter", "s": _afresh(store, "milan", IN_MILAN)}],
+    )
 
     def changed() -> float:
-        store.add_travellers("newport", people[1] | {"uncertainty": {"seed": time.time_ns() % 2**32}})
-        return timed(lambda: _python("-m", "dayweave", "plan", "newport", people[1]["id"]), runs=1)[0]
+        store.add_travellers(
+            "newport", people[1] | {"uncertainty": {"seed": time.time_ns() % 2**32}}
+        )
+        return timed(lambda: _python("-m", "dayweave", "plan", "newport", people[1]["id"]), runs=1)[
+            0
+        ]
 
     def command(*arguments: str) -> float:
         return timed(lambda: _python(*arguments))[0]
@@ -69,13 +85,24 @@ def _measure(store: dayweave.Connection) -> None:
     imports = command("-c", PLAN_IMPORTS)
     rows = [
         ("plan, inputs changed", float(np.median([changed() for _ in range(3)])), imports),
-        ("plan --force", command("-m", "dayweave", "plan", "newport", people[1]["id"], "--force"), imports),
-        ("show", command("-m", "dayweave", "show", "newport", people[1]["id"]), command("-c", "import neo4j")),
+        (
+            "plan --force",
+            command("-m", "dayweave", "plan", "newport", people[1]["id"], "--force"),
+            imports,
+        ),
+        (
+            "show",
+            command("-m", "dayweave", "show", "newport", people[1]["id"]),
+            command("-c", "import neo4j"),
+        ),
         ("--help", command("-m", "dayweave", "--help"), command("-c", "pass")),
     ]
     show(
         "Commands",
-        [{"command": name, "s": round(all_, 2), "its imports, s": round(base, 2)} for name, all_, base in rows],
+        [
+            {"command": name, "s": round(all_, 2), "its imports, s": round(base, 2)}
+            for name, all_, base in rows
+        ],
     )
 
 

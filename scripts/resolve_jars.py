@@ -24,11 +24,23 @@ ENTRY = re.compile(r"\s*([^:\s]+):([^:]+):jar:(?:([^:]+):)?([^:]+):(?:compile|ru
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "pom.xml").write_text(POM)
-        options = ["-DincludeScope=runtime", "-DoutputAbsoluteArtifactFilename=true", "-DoutputFile=list.txt"]
+        options = [
+            "-DincludeScope=runtime",
+            "-DoutputAbsoluteArtifactFilename=true",
+            "-DoutputFile=list.txt",
+        ]
         subprocess.run(["mvn", "-B", "-q", "dependency:list", *options], cwd=folder, check=True)
         entries = ENTRY.findall((Path(folder) / "list.txt").read_text())
     rows = sorted(
-        "\t".join([group, artifact, version, classifier, hashlib.sha256(Path(path).read_bytes()).hexdigest()])
+        "\t".join(
+            [
+                group,
+                artifact,
+                version,
+                classifier,
+                hashlib.sha256(Path(path).read_bytes()).hexdigest(),
+            ]
+        )
         for group, artifact, classifier, version, path in entries
     )
     LIST.write_text("\n".join(["group\tartifact\tversion\tclassifier\tsha256", *rows, ""]))

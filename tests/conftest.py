@@ -16,7 +16,11 @@ from stored import TOWN
 def neo4j_home(tmp_path_factory):
     """A home for each test process. Servers below DAYWEAVE_TEST_HOME stay up between runs."""
     kept = os.environ.get("DAYWEAVE_TEST_HOME")
-    home = Path(kept, os.environ.get("PYTEST_XDIST_WORKER", "")) if kept else tmp_path_factory.mktemp("home")
+    home = (
+        Path(kept, os.environ.get("PYTEST_XDIST_WORKER", ""))
+        if kept
+        else tmp_path_factory.mktemp("home")
+    )
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
@@ -76,7 +80,10 @@ def cli(capsys):
 
 @pytest.fixture(scope="session")
 def town(store):
-    """A scenario on the demo town, in a city of the same name, with its four travellers. Tests leave it as it is."""
+    """A scenario on the demo town, in a city of the same name, with its four travellers.
+
+    Tests leave it as it is.
+    """
     name = f"town-{uuid.uuid4().hex[:8]}"
     store.load_city(name, osm=TOWN / "town.osm", gtfs=TOWN / "gtfs")
     store.create_scenario(name, name, date="2030-06-11")

@@ -1,4 +1,6 @@
-"""Problems with known optima: `small` was solved by enumeration, `towns` by an independent exact search."""
+"""Problems with known optima: `small` was solved by enumeration, `towns` by an independent exact
+search.
+"""
 
 import gzip
 import json
@@ -19,7 +21,10 @@ def expected(case):
 
 
 def files(case, scratch):
-    """A case's network, traveller and support points. Those of the towns are unpacked into a scratch folder."""
+    """A case's network, traveller and support points.
+
+    Those of the towns are unpacked into a scratch folder.
+    """
     support = case / "support.csv"
     if not support.exists():
         support = scratch / f"{case.name}.csv"

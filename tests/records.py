@@ -12,7 +12,10 @@ FREE = 20
 
 
 def write(path, days, routes=8, seed=0, gaps=0.2, truth=TRUTH):
-    """One trip an hour on each route, less some gaps. Every route has MEAN and SD on top of FREE minutes."""
+    """One trip an hour on each route, less some gaps.
+
+    Every route has MEAN and SD on top of FREE minutes.
+    """
     random = np.random.default_rng(seed)
     fading = np.exp(-abs(HOURS[:, None] - HOURS) / truth["memory"])
     common = truth["temporal"] + (truth["spatial"] - truth["temporal"]) * fading
@@ -21,12 +24,15 @@ def write(path, days, routes=8, seed=0, gaps=0.2, truth=TRUTH):
     scores = random.multivariate_normal(zero, common, (days, 1)) + random.multivariate_normal(
         zero, local, (days, routes)
     )
-    (variation,) = [root.real for root in np.roots([1, 0, 3, -truth["skew"]]) if abs(root.imag) < 1e-9]
+    (variation,) = [
+        root.real for root in np.roots([1, 0, 3, -truth["skew"]]) if abs(root.imag) < 1e-9
+    ]
     sigma = np.sqrt(np.log1p(variation**2))
     minutes = FREE + MEAN + SD * np.expm1(sigma * scores - sigma**2 / 2) / variation
     first = datetime.date(2030, 1, 1)
     rows = [
-        f"{first + datetime.timedelta(day)},{HOURS[hour]}:30,r{route},{minutes[day, route, hour]:.2f},{FREE}"
+        f"{first + datetime.timedelta(day)},{HOURS[hour]}:30,r{route},"
+        f"{minutes[day, route, hour]:.2f},{FREE}"
         for day, route, hour in np.argwhere(random.random(minutes.shape) > gaps).tolist()
     ]
     path.write_text("\n".join(["date,time,route,minutes,free_minutes", *rows]), encoding="utf-8")

@@ -29,23 +29,31 @@ class Map:
         return number
 
     def way(self, *points, **tags):
-        return self._add("way", "".join(f'<nd ref="{self.node(*point)}"/>' for point in points), tags)
+        return self._add(
+            "way", "".join(f'<nd ref="{self.node(*point)}"/>' for point in points), tags
+        )
 
     def street(self, *points, **tags):
         return self.way(*points, **{"highway": "residential"} | tags)
 
     def relation(self, *members, **tags):
         return self._add(
-            "relation", "".join('<member type="{}" ref="{}" role="{}"/>'.format(*each) for each in members), tags
+            "relation",
+            "".join('<member type="{}" ref="{}" role="{}"/>'.format(*each) for each in members),
+            tags,
         )
 
     def _add(self, kind, inside, tags):
-        self.rest.append(f'<{kind} id="{(number := next(self.ids))}">{inside}{_tags(tags)}</{kind}>')
+        self.rest.append(
+            f'<{kind} id="{(number := next(self.ids))}">{inside}{_tags(tags)}</{kind}>'
+        )
         return number
 
     def write(self, folder, without=()):
         nodes = [
-            '<node id="{}" lat="{lat}" lon="{lon}">{}</node>'.format(number, _tags(tags), **at(*point))
+            '<node id="{}" lat="{lat}" lon="{lon}">{}</node>'.format(
+                number, _tags(tags), **at(*point)
+            )
             for point, (number, tags) in self.nodes.items()
             if point not in without
         ]
@@ -56,13 +64,16 @@ class Map:
 
 
 def _tags(tags):
-    return "".join(f'<tag k="{key.replace("__", ":")}" v={quoteattr(value)}/>' for key, value in tags.items())
+    return "".join(
+        f'<tag k="{key.replace("__", ":")}" v={quoteattr(value)}/>' for key, value in tags.items()
+    )
 
 
 def feed(folder, stops, trips, /, **tables):
-    """A feed that runs daily. `stops` gives metres east; a trip is `"a 8:00, b 8:10"`, with its own route.
+    """A feed that runs daily.
 
-    After its time a call may have a pickup type and a drop-off type. Other tables are given as text.
+    `stops` gives metres east; a trip is `"a 8:00, b 8:10"`, with its own route. After its time a
+    call may have a pickup type and a drop-off type. Other tables are given as text.
     """
     calls = [
         (trip, sequence, *(call.split() + [""] * 3)[:4])
@@ -72,11 +83,14 @@ def feed(folder, stops, trips, /, **tables):
     usual = {
         "stops": "stop_id,stop_name,stop_lat,stop_lon\n"
         + "\n".join("{0},{0},{lat},{lon}".format(stop, **at(x)) for stop, x in stops.items()),
-        "routes": "route_id,route_short_name,route_type\n" + "\n".join(f"{trip},{trip},3" for trip in trips),
+        "routes": "route_id,route_short_name,route_type\n"
+        + "\n".join(f"{trip},{trip},3" for trip in trips),
         "trips": "trip_id,route_id,service_id\n" + "\n".join(f"{trip},{trip},s" for trip in trips),
-        "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+        "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,"
+        "saturday,sunday,start_date,end_date\n"
         "s,1,1,1,1,1,1,1,20300101,20301231",
-        "stop_times": "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,drop_off_type\n"
+        "stop_times": "trip_id,stop_sequence,stop_id,arrival_time,departure_time,"
+        "pickup_type,drop_off_type\n"
         + "\n".join(
             f"{trip},{n},{stop},{time and time + ':00'},{time and time + ':00'},{up},{off}"
             for trip, n, stop, time, up, off in calls

@@ -12,15 +12,20 @@ PATHS = """
 MATCH (plan:Plan {scenario: $scenario, traveller: $traveller, current: true})
 MATCH path = (:State:Start {scenario: $scenario, traveller: $traveller})
              (()-[step:STEP WHERE step.plan = plan.id]->())+(:End)
-RETURN [step IN relationships(path) | step.kind] AS kinds, [step IN relationships(path) | step.seq] AS order
+RETURN [step IN relationships(path) | step.kind] AS kinds,
+       [step IN relationships(path) | step.seq] AS order
 """
 
 
 def check_stored_plan(store, plan, folder):
-    """The plan reads back whole, is one path from Start to End, and has its value when replayed on the export."""
+    """The plan reads back whole, is one path from Start to End, and has its value when replayed on
+    the export.
+    """
     assert store.show(plan.scenario, plan.traveller).to_dict() == plan.to_dict()
     paths = store.query(PATHS, {"scenario": plan.scenario, "traveller": plan.traveller})
-    assert paths == [{"kinds": [step.kind for step in plan.steps], "order": list(range(len(plan.steps)))}]
+    assert paths == [
+        {"kinds": [step.kind for step in plan.steps], "order": list(range(len(plan.steps)))}
+    ]
     files = store.export_traveller(plan.scenario, plan.traveller, folder)
     assert World(*files).replay(plan.to_dict()["steps"]) == pytest.approx(plan.value, abs=1e-6)
     return files
@@ -35,10 +40,12 @@ FAULTS = {
     "two supernetworks": """MATCH (t:Traveller {scenario: $scenario})
         WHERE COUNT { (t)-[:HAS]->(:Supernetwork) } > 1 RETURN t.id""",
     "half a plan": """MATCH (plan:Plan {scenario: $scenario}) WHERE NOT EXISTS {
-        (:Traveller)-[:HAS]->(plan)-[:STARTS_AT]->(:Start) (()-[step:STEP WHERE step.plan = plan.id]->())+ (:End)
+        (:Traveller)-[:HAS]->(plan)-[:STARTS_AT]->(:Start)
+        (()-[step:STEP WHERE step.plan = plan.id]->())+ (:End)
         } RETURN plan.id""",
     "half a supernetwork": """MATCH (:Traveller {scenario: $scenario})-[:HAS]->(root:Supernetwork)
-        WHERE NOT (EXISTS { (root)-[:HAS]->(:SupportPoint) } AND EXISTS { (root)-[:HAS]->(:Site) }) RETURN root.key""",
+        WHERE NOT (EXISTS { (root)-[:HAS]->(:SupportPoint) }
+        AND EXISTS { (root)-[:HAS]->(:Site) }) RETURN root.key""",
     "a stray state": """MATCH (state:State:Dayweave {scenario: $scenario})
         WHERE NOT EXISTS { (state)<-[:HAS]-(:Supernetwork) } AND NOT EXISTS { (state)-[:STEP]-() }
         RETURN state.place""",

@@ -1,4 +1,7 @@
-"""Plans a person's whole day under correlated uncertainty. The public API is `__all__` and nothing else."""
+"""Plans a person's whole day under correlated uncertainty.
+
+The public API is `__all__` and nothing else.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -12,7 +12,10 @@ class InputError(DayweaveError):
 
 
 class Infeasible(DayweaveError):
-    """No plan meets the traveller's limits. `to_dict()` says which limits conflict and what would help."""
+    """No plan meets the traveller's limits.
+
+    `to_dict()` says which limits conflict and what would help.
+    """
 
     def __init__(self, message: str, details: dict[str, Any] | None = None) -> None:
         super().__init__(message)

@@ -8,7 +8,11 @@ import platformdirs
 
 def home() -> Path:
     """The folder of the private database."""
-    return Path(os.environ.get("DAYWEAVE_HOME") or platformdirs.user_data_dir("dayweave")).expanduser().resolve()
+    return (
+        Path(os.environ.get("DAYWEAVE_HOME") or platformdirs.user_data_dir("dayweave"))
+        .expanduser()
+        .resolve()
+    )
 
 
 def cache() -> Path:

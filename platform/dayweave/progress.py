@@ -1,4 +1,7 @@
-"""Progress reports. They are log records, so a program stays quiet unless it asks and the command line draws them."""
+"""Progress reports.
+
+They are log records, so a program stays quiet unless it asks and the command line draws them.
+"""
 
 import logging
 

@@ -1,4 +1,6 @@
-"""Runs what the docs show: every `sh` and `python` block, after writing each block that begins with a file's name."""
+"""Runs what the docs show: every `sh` and `python` block, after writing each block that begins with
+a file's name.
+"""
 
 import re
 import shlex
@@ -14,12 +16,18 @@ from stored import TOWN
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-RUN = [page for page in PAGES if any(kind in ("sh", "python") for kind, _ in BLOCK.findall(page.read_text("utf-8")))]
+RUN = [
+    page
+    for page in PAGES
+    if any(kind in ("sh", "python") for kind, _ in BLOCK.findall(page.read_text("utf-8")))
+]
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch, store, cli):
-    """Where a reader stands: the demo has run, and the files that they bring are the demo town's."""
+    """Where a reader stands: the demo has run, and the files that they bring are the
+    demo town's.
+    """
     monkeypatch.chdir(tmp_path)
     assert cli("demo")[0] == 0
     with osmium.SimpleWriter("city.osm.pbf") as writer:
@@ -27,7 +35,9 @@ def folder(tmp_path, monkeypatch, store, cli):
             writer.add(item)
     shutil.make_archive("gtfs", "zip", TOWN / "gtfs")
     records.write(tmp_path / "trips.csv", days=20)
-    scenarios, cities = ({each["name"] for each in listed} for listed in (store.scenarios(), store.cities()))
+    scenarios, cities = (
+        {each["name"] for each in listed} for listed in (store.scenarios(), store.cities())
+    )
     yield tmp_path
     for name in {each["name"] for each in store.scenarios()} - scenarios:
         store.remove_scenario(name)
@@ -58,5 +68,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_ci_runs_the_test_command_of_the_readme():
-    command = next(line for line in PAGES[0].read_text("utf-8").splitlines() if line.endswith("pytest -q"))
+    command = next(
+        line for line in PAGES[0].read_text("utf-8").splitlines() if line.endswith("pytest -q")
+    )
     assert command in (ROOT / ".ci" / "run").read_text()

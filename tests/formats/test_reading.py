@@ -24,9 +24,24 @@ def test_durations(text):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("commuter", "vehicles:", "vehicels:", r"line 4: vehicels: unknown key; did you mean 'vehicles'\?"),
-        ("commuter", "at: office", "at: ofice", r"line 6: activities\[0\].at\[0\]: .*did you mean 'office'\?"),
-        ("commuter", '"08:45"', '"08:75"', r"line 6: activities\[0\].start_by: '08:75' is not a time"),
+        (
+            "commuter",
+            "vehicles:",
+            "vehicels:",
+            r"line 4: vehicels: unknown key; did you mean 'vehicles'\?",
+        ),
+        (
+            "commuter",
+            "at: office",
+            "at: ofice",
+            r"line 6: activities\[0\].at\[0\]: .*did you mean 'office'\?",
+        ),
+        (
+            "commuter",
+            '"08:45"',
+            '"08:75"',
+            r"line 6: activities\[0\].start_by: '08:75' is not a time",
+        ),
         ("commuter", '"08:45"', "9", r'start_by: .*write it as "09:00"'),
         ("commuter", '"20:00"', '"02:00"', r'line 3: day: .*"26:00"'),
         ("commuter", "minutes: 20", "minutes: 0", r"line 8: activities\[1\].minutes: .*1"),
@@ -36,8 +51,18 @@ def test_durations(text):
         ("commuter", "home: home", "home: home\nhome: mall", r"line 3: .*duplicate key"),
         ("commuter", "    minutes: 20", "\tminutes: 20", r"line 8: .*spaces, not tabs"),
         ("network", "id: bypass", "id: lane", r"routes\[4\].id: 'lane' is used twice"),
-        ("network", "mode: walk, minutes: 5", "mode: wlak, minutes: 5", r"routes\[9\].mode: .*did you mean 'walk'"),
-        ("network", "[station, centre], minutes: [14]", "[station, centre], minutes: [14, 2]", r"lines\[0\].minutes"),
+        (
+            "network",
+            "mode: walk, minutes: 5",
+            "mode: wlak, minutes: 5",
+            r"routes\[9\].mode: .*did you mean 'walk'",
+        ),
+        (
+            "network",
+            "[station, centre], minutes: [14]",
+            "[station, centre], minutes: [14, 2]",
+            r"lines\[0\].minutes",
+        ),
     ],
 )
 def test_a_fault_is_named_by_file_line_and_field(file, old, new, message, tmp_path):
@@ -55,7 +80,9 @@ def test_encodings_and_line_ends(encoding, tmp_path):
 
 
 def test_spaces_pasted_from_a_page_and_whole_minutes_with_a_point(tmp_path):
-    (tmp_path / "t.yaml").write_text("home:\xa0a\nactivities: [{id: x, at: b, minutes: '20.0'}]", encoding="utf-8")
+    (tmp_path / "t.yaml").write_text(
+        "home:\xa0a\nactivities: [{id: x, at: b, minutes: '20.0'}]", encoding="utf-8"
+    )
     traveller = read(dayweave.Traveller, tmp_path / "t.yaml").model
     assert (traveller.home, traveller.activities[0].minutes) == ("a", 20)
 

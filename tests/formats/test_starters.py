@@ -18,7 +18,8 @@ def test_starter_files_work_together_and_are_not_overwritten(cli, tmp_path, monk
     for kind in KINDS:
         assert cli("new", kind)[0] == 0
         jsonschema.validate(
-            known.loaded(tmp_path / f"{kind}.yaml"), json.loads(Path(f"{kind}.schema.json").read_text())
+            known.loaded(tmp_path / f"{kind}.yaml"),
+            json.loads(Path(f"{kind}.schema.json").read_text()),
         )
     assert dayweave.solve("network.yaml", "traveller.yaml").simulated["on_time"] >= 0.94
     assert read(Settings, "settings.yaml").model.model_dump() == Settings().model_dump()
@@ -39,4 +40,6 @@ def test_the_schemas_take_real_files_and_refuse_misspelt_keys():
             checks[kind].validate(known.loaded(case / f"{kind}.yaml"))
     for path in (Path(dayweave.__file__).parent / "examples" / "town" / "travellers").iterdir():
         checks["traveller"].validate(known.loaded(path))
-    assert not checks["traveller"].is_valid({"home": "a", "activities": [{"id": "x", "at": "b", "minuets": 5}]})
+    assert not checks["traveller"].is_valid(
+        {"home": "a", "activities": [{"id": "x", "at": "b", "minuets": 5}]}
+    )

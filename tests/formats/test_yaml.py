@@ -29,7 +29,10 @@ EXPLOSIVE = {
     "a list that holds itself": ("a: &a [*a]", "nothing above is called &a"),
     "brackets": ("a: " + "[" * 40 + "]" * 40, "nested more than 32"),
     "open brackets": ("a: " + "[" * 5000, "nested|nesting"),
-    "nested aliases": ("\n".join(["- &a0 x", *(f"- &a{n + 1} [*a{n}]" for n in range(40))]), "nested"),
+    "nested aliases": (
+        "\n".join(["- &a0 x", *(f"- &a{n + 1} [*a{n}]" for n in range(40))]),
+        "nested",
+    ),
     "a flat list": ("a: [" + "1," * 2_100_000 + "]", "2,000,000 values"),
     "a block list": ("a:\n" + "- 1\n" * 1_000_000, "line 2: .*400,000 items"),
     "a flat list in JSON": (json.dumps({"a": [0] * 500_000}), "400,000 items"),
@@ -43,14 +46,14 @@ def test_a_file_beyond_a_limit_is_refused_before_it_is_built(name, tmp_path, mon
     text, message = EXPLOSIVE[name]
     (tmp_path / "t.yaml").write_text(text)
     built = 0
-    node = yaml_reading.Builder._node
+    node = yaml_reading.YamlBuilder._node
 
     def counted(*arguments):
         nonlocal built
         built += 1
         return node(*arguments)
 
-    monkeypatch.setattr(yaml_reading.Builder, "_node", counted)
+    monkeypatch.setattr(yaml_reading.YamlBuilder, "_node", counted)
     with pytest.raises(dayweave.InputError, match=rf"t\.yaml.*({message})"):
         read(dayweave.Traveller, tmp_path / "t.yaml")
     assert built < yaml_reading.MOST_ITEMS + 10
@@ -69,17 +72,27 @@ def test_a_file_of_nothing_but_faults_costs_only_its_first_few(key, tmp_path):
 
 
 def test_faults_far_down_a_long_file_have_their_lines(tmp_path):
-    routes = [f"- {{id: r{n}, from: a, to: b, mode: walk, minutes: {n % 450 - 1}}}" for n in range(2, 500)]
+    routes = [
+        f"- {{id: r{n}, from: a, to: b, mode: walk, minutes: {n % 450 - 1}}}" for n in range(2, 500)
+    ]
     (tmp_path / "n.yaml").write_text("\n".join(["places: {a: , b: }", "routes:", *routes]))
-    with pytest.raises(dayweave.InputError, match=r"(?s)line 451: routes\[448\].*line 452: routes\[449\]"):
+    with pytest.raises(
+        dayweave.InputError, match=r"(?s)line 451: routes\[448\].*line 452: routes\[449\]"
+    ):
         read(dayweave.Network, tmp_path / "n.yaml")
 
 
 @pytest.mark.parametrize(
     ("text", "data"),
     [
-        ("[yes, no, on, 8:30, 007, 2024-01-02, 0x1F]", ["yes", "no", "on", "8:30", "007", "2024-01-02", "0x1F"]),
-        ("[0, -3, 1_000, 1e3, .5, 2., True, ~, '1', ]", [0, -3, 1000, 1e3, 0.5, 2.0, True, None, "1"]),
+        (
+            "[yes, no, on, 8:30, 007, 2024-01-02, 0x1F]",
+            ["yes", "no", "on", "8:30", "007", "2024-01-02", "0x1F"],
+        ),
+        (
+            "[0, -3, 1_000, 1e3, .5, 2., True, ~, '1', ]",
+            [0, -3, 1000, 1e3, 0.5, 2.0, True, None, "1"],
+        ),
         ("[!!str 1, !!int '2', a?b]", ["1", 2, "a?b"]),
         ("- &a {x: 1, y: 2}\n- {y: 3, <<: *a}", [{"x": 1, "y": 2}, {"x": 1, "y": 3}]),
         ("{<<: [{x: 1}, {x: 2, y: 2}], '<<': 3}", {"x": 1, "y": 2, "<<": 3}),
@@ -113,7 +126,20 @@ def test_files_read_as_they_do_in_a_full_reader_of_version_1_2():
 def test_what_is_written_reads_back_alike_in_versions_1_1_and_1_2(tmp_path):
     rng = random.Random(0)
     characters = "aeNoyé_019 :?#,[]{}&*!|>'\"%@`\\~=<.-+\t\n\xa0\x85\u2028\ufeff\x7f😀"
-    texts = ["08:00", "No", "ON", "007", "1e3", "null", "a: b", "ab?c", "<<", "=", "", "a b " * 5000]
+    texts = [
+        "08:00",
+        "No",
+        "ON",
+        "007",
+        "1e3",
+        "null",
+        "a: b",
+        "ab?c",
+        "<<",
+        "=",
+        "",
+        "a b " * 5000,
+    ]
     texts += ["".join(rng.choices(characters, k=rng.randint(1, 5))) for _ in range(1500)]
     data = {"list": [*texts, 1e-7, 1e22, 3, True], "rows": [{text: text} for text in texts[:300]]}
     data["keys"] = {text: [{}] for text in texts[:300]}

@@ -29,14 +29,21 @@ def test_a_zip_with_a_folder_and_mac_litter(tmp_path):
 def test_untidy_tables(tmp_path):
     folder = feed(tmp_path, STOPS, TRIP, frequencies="trip_id,start_time,end_time,headway_secs")
     header, *rows = (folder / "stop_times.txt").read_text().splitlines()
-    (folder / "stop_times.txt").write_text("\r\n".join([header.replace(",", ", "), *rows[::-1], rows[0]]), "utf-8-sig")
-    (folder / "stops.txt").write_text((folder / "stops.txt").read_text().replace("a,a,", "a,Tromsø,"), "cp1252")
+    (folder / "stop_times.txt").write_text(
+        "\r\n".join([header.replace(",", ", "), *rows[::-1], rows[0]]), "utf-8-sig"
+    )
+    (folder / "stops.txt").write_text(
+        (folder / "stops.txt").read_text().replace("a,a,", "a,Tromsø,"), "cp1252"
+    )
     assert minutes(folder) == [[480, 490, 510]]
     assert city(None, folder)[0].timetable.stops[0]["name"] == "Tromsø"
 
 
 def test_feeds_with_clashing_ids_stay_apart(tmp_path):
-    feeds = feed(tmp_path / "one", STOPS, TRIP), feed(tmp_path / "two", {"a": 50, "b": 70}, {"t": "b 9:00, a 9:05"})
+    feeds = (
+        feed(tmp_path / "one", STOPS, TRIP),
+        feed(tmp_path / "two", {"a": 50, "b": 70}, {"t": "b 9:00, a 9:05"}),
+    )
     assert minutes(*feeds) == [[480, 490, 510], [540, 545]]
     assert len(city(None, *feeds)[0].timetable.stops) == 5
 
@@ -47,21 +54,32 @@ def test_blank_times_are_filled_by_distance(tmp_path):
 
 def test_yesterdays_trip_runs_after_midnight(tmp_path):
     dates = "service_id,date,exception_type\ns,20300610,1"
-    assert minutes(feed(tmp_path, STOPS, {"t": "a 24:10, c 25:00"}, calendar=None, calendar_dates=dates)) == [[10, 60]]
+    assert minutes(
+        feed(tmp_path, STOPS, {"t": "a 24:10, c 25:00"}, calendar=None, calendar_dates=dates)
+    ) == [[10, 60]]
 
 
 @pytest.mark.parametrize("exact", ["0", "1"])
 def test_frequencies(exact, tmp_path):
     table = f"trip_id,start_time,end_time,headway_secs,exact_times\nt,6:00:00,7:00:00,1200,{exact}"
-    assert [trip[0] for trip in minutes(feed(tmp_path, STOPS, TRIP, frequencies=table))] == [360, 380, 400]
+    assert [trip[0] for trip in minutes(feed(tmp_path, STOPS, TRIP, frequencies=table))] == [
+        360,
+        380,
+        400,
+    ]
 
 
 def test_a_broken_trip_is_dropped_and_counted(tmp_path):
     town, dropped = city(
-        None, feed(tmp_path, STOPS, TRIP | {"back": "a 9:00, b 8:50", "short": "a 9:00, nowhere 9:10"})
+        None,
+        feed(tmp_path, STOPS, TRIP | {"back": "a 9:00, b 8:50", "short": "a 9:00, nowhere 9:10"}),
     )
     assert town.timetable.trip_id == ["t"]
-    assert dropped["trips that run backwards in time"] == dropped["trips with fewer than two stops"] == 1
+    assert (
+        dropped["trips that run backwards in time"]
+        == dropped["trips with fewer than two stops"]
+        == 1
+    )
 
 
 def test_route_types_and_fares(tmp_path):
@@ -70,12 +88,17 @@ def test_route_types_and_fares(tmp_path):
         "fare_attributes": "fare_id,price\nrail,3.5\nany,1.2",
         "fare_rules": "fare_id,route_id\nrail,t",
     }
-    routes = city(None, feed(tmp_path, STOPS, TRIP | {"u": "a 9:00, b 9:10"}, **tables))[0].timetable.routes
+    routes = city(None, feed(tmp_path, STOPS, TRIP | {"u": "a 9:00, b 9:10"}, **tables))[
+        0
+    ].timetable.routes
     assert [(route["mode"], route["fare"]) for route in routes] == [("train", 3.5), ("bus", 1.2)]
 
 
 def test_dates(tmp_path):
-    town = city(None, feed(tmp_path, STOPS, TRIP, calendar_dates="service_id,date,exception_type\ns,20300611,2"))[0]
+    town = city(
+        None,
+        feed(tmp_path, STOPS, TRIP, calendar_dates="service_id,date,exception_type\ns,20300611,2"),
+    )[0]
     assert service_date(town, None).weekday() in (1, 2, 3)
     for day in (TUESDAY, date(2031, 1, 1)):
         with pytest.raises(dayweave.InputError, match="2030-01-01 to 2030-12-31"):
@@ -83,7 +106,8 @@ def test_dates(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("tables", "words"), [({"stop_times": None}, "no stop_times"), ({"stops": "id,name\n1,x"}, "no column stop_id")]
+    ("tables", "words"),
+    [({"stop_times": None}, "no stop_times"), ({"stops": "id,name\n1,x"}, "no column stop_id")],
 )
 def test_a_feed_that_cannot_be_used(tables, words, tmp_path):
     with pytest.raises(dayweave.InputError, match=words):

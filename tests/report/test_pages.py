@@ -25,8 +25,15 @@ def pages(store, town, tmp_path_factory):
     for scenario in (town, other, plain):
         store.plan(scenario, paths_only=scenario == plain)
     store.replan(plain, "commuter", "12:00")
-    wanted = {"day": (town, "driver"), "nasty": (other, NASTY), "rest": (plain, "commuter"), "idle": (plain, "idle")}
-    found = {name: store.report(*each, output=folder / f"{name}.html") for name, each in wanted.items()}
+    wanted = {
+        "day": (town, "driver"),
+        "nasty": (other, NASTY),
+        "rest": (plain, "commuter"),
+        "idle": (plain, "idle"),
+    }
+    found = {
+        name: store.report(*each, output=folder / f"{name}.html") for name, each in wanted.items()
+    }
     found["scenario"] = store.report(town, output=folder / "scenario.html")
     return found | {"compared": store.report(other, against=town, output=folder / "compared.html")}
 
@@ -42,7 +49,9 @@ def test_a_day_has_its_map_timeline_alternatives_and_path(pages, store, town):
     (text, figures), plan = own(pages["day"]), store.show(town, "driver")
     assert "OpenStreetMap contributors" in text and text.count("Differs in") == 3
     assert {trace.get("name") for trace in figures["map"]["data"]} >= {"car", "train", "walk"}
-    assert sum(trace["x"].count(None) for trace in figures["map"]["data"][:3]) > 100  # the town's streets
+    assert (
+        sum(trace["x"].count(None) for trace in figures["map"]["data"][:3]) > 100
+    )  # the town's streets
     assert "<b>P car</b>" in [note["text"] for note in figures["map"]["layout"]["annotations"]]
     windows = next(trace for trace in figures["timeline"]["data"] if trace.get("name") == "open")
     assert windows["x"][:2] == [8 * 60 + 30, 18 * 60]
@@ -66,7 +75,12 @@ def test_results_become_frames_and_show_in_a_notebook(pages, store, town):
     plans = store.plan(f"{town}{NASTY}")
     assert plans.to_frame()["value"].to_list() == [plan.value for plan in plans]
     assert plans[0].to_frame()["kind"].to_list() == [step.kind for step in plans[0].steps]
-    results = plans, plans[0], store.travellers(plans[0].scenario), store.compare(town, plans[0].scenario)
+    results = (
+        plans,
+        plans[0],
+        store.travellers(plans[0].scenario),
+        store.compare(town, plans[0].scenario),
+    )
     for result in (*results, store.simulate(plans[0].scenario, NASTY)):
         assert "<table>" in result._repr_html_() and "<img" not in result._repr_html_()
         assert len(result.to_frame())
@@ -78,14 +92,17 @@ def test_chromium_draws_every_figure_and_a_phone_needs_no_sideways_scroll(pages,
     shutil.copy(pages[name], tmp_path / "page.html")
     (tmp_path / "phone.html").write_text(
         """<iframe src="page.html" width="375" height="5000" onload="setTimeout(() => {
-             const page = this.contentDocument, count = (what) => page.querySelectorAll(what).length;
-             document.title = JSON.stringify([count('.js-plotly-plot .trace') > 0, count('.js-plotly-plot'),
+             const page = this.contentDocument,
+               count = (what) => page.querySelectorAll(what).length;
+             document.title = JSON.stringify([count('.js-plotly-plot .trace') > 0,
+               count('.js-plotly-plot'),
                count('img, svg a'), page.documentElement.scrollWidth <= 375]);
            }, 500)"></iframe>"""
     )
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or "google-chrome"
     options = (
-        "--headless --no-sandbox --allow-file-access-from-files --enable-logging=stderr --virtual-time-budget=5000"
+        "--headless --no-sandbox --allow-file-access-from-files --enable-logging=stderr "
+        "--virtual-time-budget=5000"
     )
     command = [
         browser,
@@ -96,4 +113,9 @@ def test_chromium_draws_every_figure_and_a_phone_needs_no_sideways_scroll(pages,
     ]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
     assert "CONSOLE" not in done.stderr
-    assert json.loads(re.search("<title>(.*)</title>", done.stdout)[1]) == [True, len(own(pages[name])[1]), 0, True]
+    assert json.loads(re.search("<title>(.*)</title>", done.stdout)[1]) == [
+        True,
+        len(own(pages[name])[1]),
+        0,
+        True,
+    ]

@@ -42,7 +42,8 @@ def test_find_takes_the_open_places_with_the_least_detour(tmp_path):
     sketch.node(600, 10, shop="books", name="Near", opening_hours="Mo-Fr 09:00-12:00,14:00-18:00")
     sketch.node(510, 2900, shop="books", name="Far")
     _, traveller = personal(
-        city(sketch.write(tmp_path))[0], {"id": "b", "at": {"find": {"shop": "books"}, "count": 1}, "minutes": 10}
+        city(sketch.write(tmp_path))[0],
+        {"id": "b", "at": {"find": {"shop": "books"}, "count": 1}, "minutes": 10},
     )
     assert [(each.place, each.window) for each in traveller.activities[0].options()] == [
         ("near", (540, 720)),
@@ -68,7 +69,9 @@ def test_dear_parking_sends_a_driver_to_the_park_and_ride(tmp_path):
 
 def test_settings_set_delays_and_fares(tmp_path):
     town = city(high_street().write(tmp_path), feed(tmp_path / "feed", STOPS, TRIPS))[0]
-    network, _ = personal(town, WORK, vehicles=["car"], settings={"fares": {"Bus": 7}, "delays": {"car": {"mean": 1}}})
+    network, _ = personal(
+        town, WORK, vehicles=["car"], settings={"fares": {"Bus": 7}, "delays": {"car": {"mean": 1}}}
+    )
     drive = next(route for route in network.routes if route.mode == "car")
     assert drive.delay.mean == pytest.approx(drive.minutes, abs=1)
     assert {line.fare for line in network.lines} == {7}
@@ -104,8 +107,12 @@ def test_a_stored_city_is_a_graph_and_needs_its_files_no_more(store, name, tmp_p
     assert ask("(:Junction)-[s:STREET]->(:Junction) RETURN s.name AS name, s.car AS car") == [
         {"name": "High Street", "car": "both"}
     ]
-    assert ask("(p:Place {shop: 'books'}) RETURN round(p.location.latitude) AS lat") == [{"lat": 55}]
-    calls = ask("(:Line {name: 'back'})-[c:CALLS_AT]->(stop:Stop) RETURN stop.name AS stop ORDER BY c.seq")
+    assert ask("(p:Place {shop: 'books'}) RETURN round(p.location.latitude) AS lat") == [
+        {"lat": 55}
+    ]
+    calls = ask(
+        "(:Line {name: 'back'})-[c:CALLS_AT]->(stop:Stop) RETURN stop.name AS stop ORDER BY c.seq"
+    )
     assert [row["stop"] for row in calls] == ["c", "b", "a"]
     store.create_scenario(name, name, date="2030-06-11")
     store.add_travellers(name, {"home": at(0), "activities": [WORK]})

@@ -16,10 +16,14 @@ from dayweave.routing.transit.service import service_on
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     folder, drawn = tmp_path_factory.mktemp("trip"), sketch.Map()
-    drawn.street(*((x, 0) for x in range(0, 8001, 1000)), name="Long Road", highway="primary", maxspeed="50")
+    drawn.street(
+        *((x, 0) for x in range(0, 8001, 1000)), name="Long Road", highway="primary", maxspeed="50"
+    )
     drawn.node(4000, 30, amenity="library", name="Library")
     trips = {"near": "a 8:10, b 8:20", "far": "c 9:00, d 9:05"}
-    return drawn.write(folder), sketch.feed(folder / "feed", {"a": 400, "b": 4000, "c": 7000, "d": 8000}, trips)
+    return drawn.write(folder), sketch.feed(
+        folder / "feed", {"a": 400, "b": 4000, "c": 7000, "d": 8000}, trips
+    )
 
 
 def test_trip_by_each_mode(cli, name, files):
@@ -35,7 +39,9 @@ def test_trip_by_each_mode(cli, name, files):
     assert minutes("--mode", "BIKE") == pytest.approx(16 + door, abs=0.1)
     assert minutes("--mode", "car") == pytest.approx(6 + door, abs=0.1)
     assert minutes("--depart", "8:04") == pytest.approx(16 + door, abs=0.1)
-    assert minutes("--depart", "8:06") == pytest.approx(50 + door, abs=0.1)  # the bus is missed, so on foot
+    assert minutes("--depart", "8:06") == pytest.approx(
+        50 + door, abs=0.1
+    )  # the bus is missed, so on foot
     code, _, error = cli("trip", name, "--from", "3,55", "--to", "library")
     assert (code, "swapped" in error) == (2, True)
     code, _, error = cli("trip", name, "--from", "55,3", "--to", "library", "--date", "2031-01-01")
@@ -44,7 +50,9 @@ def test_trip_by_each_mode(cli, name, files):
 
 def test_bbox_cuts_the_map_and_the_feed(cli, name, files):
     def load(box):
-        return cli("city", "load", name, "--osm", files[0], "--gtfs", files[1], "--bbox", box, "--json")
+        return cli(
+            "city", "load", name, "--osm", files[0], "--gtfs", files[1], "--bbox", box, "--json"
+        )
 
     summary = json.loads(load(f"2.99,54.99,{sketch.at(5100)['lon']},55.01")[1])
     assert summary["bounds"]["east"] == pytest.approx(sketch.at(5000)["lon"], abs=1e-4)
@@ -80,10 +88,15 @@ def test_every_feed_loads_and_has_service(shared_data):
 
 def test_porto_alegre_is_within_three_minutes_of_r5(shared_data):
     folder = shared_data / "porto-alegre"
-    town = sketch.city(folder / "porto-alegre.osm.pbf", folder / "bus-afternoon.zip", folder / "rail.zip")[0]
+    town = sketch.city(
+        folder / "porto-alegre.osm.pbf", folder / "bus-afternoon.zip", folder / "rail.zip"
+    )[0]
     rows = csv.DictReader((folder / "points.csv").read_text().splitlines())
     market, *others = (Point(lat=row["lat"], lon=row["lon"]) for row in rows)
     slow = Settings(speeds={"walk": 3.6})
     for point, published in zip(others, (13, 12, 13, 3, 14, 15, 18, 20, 20), strict=False):
-        found = [trip(town, (market, point), "transit", date(2019, 5, 13), 840 + n, slow)["minutes"] for n in range(10)]
+        found = [
+            trip(town, (market, point), "transit", date(2019, 5, 13), 840 + n, slow)["minutes"]
+            for n in range(10)
+        ]
         assert sum(sorted(found)[4:6]) / 2 == pytest.approx(published, abs=3)

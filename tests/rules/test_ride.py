@@ -48,7 +48,11 @@ def test_a_trip_keeps_its_lateness_and_one_waits_for_it():
     bus = BUS | {"stops": ["depot", "home", "shop"], "minutes": [5, 6]}
     plan = solve(town(bus), traveller(), [(0.5, {}), (0.5, {("line:1:1", "08:00"): 4})])
     assert plan.value == approx(1.9 + 0.5 * 0.1)
-    assert steps(plan, "ride")[0]["end"] == {"earliest": "08:22", "median": "08:22", "latest": "08:26"}
+    assert steps(plan, "ride")[0]["end"] == {
+        "earliest": "08:22",
+        "median": "08:22",
+        "latest": "08:26",
+    }
 
 
 def test_a_segments_delay_is_that_of_the_minute_at_which_the_trip_really_leaves():

@@ -25,13 +25,18 @@ def value(files, **options):
         assert World(*files).replay(steps) == pytest.approx(plan.value, abs=1e-7)
     else:
         World(*files).nodes(steps)
-    assert sum(step.disutility for step in plan.steps) + plan.parts["skipped"] == pytest.approx(plan.expected)
+    assert sum(step.disutility for step in plan.steps) + plan.parts["skipped"] == pytest.approx(
+        plan.expected
+    )
     assert sum(plan.parts.values()) == pytest.approx(plan.expected)
     return plan.value
 
 
 def until_feasible(problems, check):
-    """`check` gives the optimum. Every test compares a real one, and any infinite ones on the way."""
+    """`check` gives the optimum.
+
+    Every test compares a real one, and any infinite ones on the way.
+    """
     assert any(check(files) < math.inf for files in itertools.islice(problems, 10))
 
 
@@ -95,7 +100,9 @@ def test_no_shortcut_changes_an_answer(off, seeds, tmp_path):
 def kind_of(steps):
     modes = {step.get("mode") for step in steps}
     main = next((mode for mode in ("bus", "car", "bike") if mode in modes), "walk")
-    return main, tuple((step["activity"], step["place"]) for step in steps if step["kind"] == "activity")
+    return main, tuple(
+        (step["activity"], step["place"]) for step in steps if step["kind"] == "activity"
+    )
 
 
 @pytest.mark.parametrize("seed", range(500, 530))
@@ -109,7 +116,9 @@ def test_alternatives_are_the_best_of_each_other_kind(seed, tmp_path):
     assert len({kind_of(each.to_dict()["steps"]) for each in plans}) == len(plans)
     for other in plans[1:]:
         assert other.versus_best["differs"]
-        assert sum(other.versus_best["more_on"].values()) == pytest.approx(other.versus_best["more"], abs=1e-6)
+        assert sum(other.versus_best["more_on"].values()) == pytest.approx(
+            other.versus_best["more"], abs=1e-6
+        )
 
 
 def test_the_random_problems_are_mostly_feasible_and_hold_the_hard_features(tmp_path):
@@ -129,7 +138,10 @@ def test_the_random_problems_are_mostly_feasible_and_hold_the_hard_features(tmp_
                 ends = [world.take(node, step, t, "0")[0] for t in range(world.dawn, world.dusk)]
                 seen |= {"non-FIFO"} if ends != sorted(ends) else set()
             if step["kind"] == "ride":
-                arrivals = [vehicle[2] for vehicle in sorted(world.vehicles(step, "0"), key=lambda each: each[1:3])]
+                arrivals = [
+                    vehicle[2]
+                    for vehicle in sorted(world.vehicles(step, "0"), key=lambda each: each[1:3])
+                ]
                 seen |= {"overtaking"} if arrivals != sorted(arrivals) else set()
     assert 3 <= infeasible <= 120 / 8
     assert seen == {"two tours", "dear waiting", "non-FIFO", "overtaking"}

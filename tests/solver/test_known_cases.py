@@ -20,7 +20,9 @@ def test_committed_value_and_its_plan(case, tmp_path):
 
 @pytest.mark.parametrize("bounds", [True, False])
 @pytest.mark.parametrize(
-    "case", [case for case in known.SMALL if "hindsight" in known.expected(case)], ids=lambda case: case.name
+    "case",
+    [case for case in known.SMALL if "hindsight" in known.expected(case)],
+    ids=lambda case: case.name,
 )
 def test_hindsight_value(case, bounds, tmp_path):
     files, value = known.files(case, tmp_path), known.expected(case)["hindsight"]

@@ -110,11 +110,15 @@ def test_any_shortlist_leads_to_the_best_plan(town, seconds):
         budget = Budget(seconds=seconds)
         graph = shortlist(town, budget.aside(seconds))
     assert not budget.reached
-    assert solving.solve(town, Request(), Budget(), graph).plan.value == pytest.approx(BEST, abs=1e-5)
+    assert solving.solve(town, Request(), Budget(), graph).plan.value == pytest.approx(
+        BEST, abs=1e-5
+    )
 
 
 def test_a_shortlist_has_no_more_links_than_one_transaction_holds(town, monkeypatch):
     monkeypatch.setattr("dayweave.solver.shortlist._MOST_LINKS", 40)
     graph = shortlist(town, Budget())
     assert len(graph.move) <= 40
-    assert solving.solve(town, Request(), Budget(), graph).plan.value == pytest.approx(BEST, abs=1e-5)
+    assert solving.solve(town, Request(), Budget(), graph).plan.value == pytest.approx(
+        BEST, abs=1e-5
+    )

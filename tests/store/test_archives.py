@@ -14,10 +14,14 @@ def test_export_import_and_export_again_gives_the_same(store, name, tmp_path, ki
         store.create_scenario(name, name, settings={"fare": 3})
         store.add_travellers(name, TOWN / "travellers")
     else:
-        (tmp_path / "days.csv").write_text("point,probability,component,zone,minutes\n1,.5,route:lane,07:00,3\n2,.5,,,")
+        (tmp_path / "days.csv").write_text(
+            "point,probability,component,zone,minutes\n1,.5,route:lane,07:00,3\n2,.5,,,"
+        )
         store.load_city(name, network=known.RIVERSIDE)
         store.create_scenario(name, name, support_points=tmp_path / "days.csv")
-        store.add_travellers(name, known.COMMUTER, known.loaded(known.COMMUTER) | {"id": "rush", "day": "8:00-9:00"})
+        store.add_travellers(
+            name, known.COMMUTER, known.loaded(known.COMMUTER) | {"id": "rush", "day": "8:00-9:00"}
+        )
     store.plan(name, paths_only=True)
     plan = store.plan(name, alternatives=1)[0]
     rest = store.replan(name, plan.traveller, "12:00")
@@ -26,7 +30,11 @@ def test_export_import_and_export_again_gives_the_same(store, name, tmp_path, ki
     store.remove_scenario(name)
     store.remove_city(name)
     store.import_scenario(tmp_path / "first.zip")
-    assert (size(store), store.travellers(name), store.show(name, plan.traveller)) == (before, people, rest)
+    assert (size(store), store.travellers(name), store.show(name, plan.traveller)) == (
+        before,
+        people,
+        rest,
+    )
     store.export_scenario(name, tmp_path / "second.zip")
     assert content(tmp_path / "second.zip") == content(tmp_path / "first.zip")
     check_stored_plan(store, store.plan(name, plan.traveller)[0], tmp_path)
@@ -36,9 +44,15 @@ def test_an_archive_of_format_1_opens_whole(store, name):
     """The file stands for what users have stored, and is never made afresh."""
     imported = store.import_scenario(Path(__file__).with_name("format-1.zip"), name=name, city=name)
     plan = store.show(name, "commuter")
-    assert (imported["settings"], len(plan.steps), len(plan.alternatives)) == ({"fare_factor": 1.5}, 16, 1)
+    assert (imported["settings"], len(plan.steps), len(plan.alternatives)) == (
+        {"fare_factor": 1.5},
+        16,
+        1,
+    )
     assert plan.value == pytest.approx(30.1755)
-    assert store.simulate(name, "commuter")["on_time"] == pytest.approx(plan.simulated["on_time"], abs=0.01)
+    assert store.simulate(name, "commuter")["on_time"] == pytest.approx(
+        plan.simulated["on_time"], abs=0.01
+    )
     assert invariants(store, name) == []
     # Its supernetwork is searched as it was stored, so nodes and moves must keep their numbers.
     key = "MATCH (:Traveller {scenario: $s})-->(n:Supernetwork) RETURN n.key"
@@ -57,7 +71,10 @@ def test_an_import_replaces_nothing(store, riverside, tmp_path, cli):
     (twin,) = store.plan(f"{riverside}-2")
     assert (twin.steps, twin.search, twin.id != plan.id) == (plan.steps, plan.search, True)
     store.load_city(riverside, network=known.RIVERSIDE)
-    assert "--city" in cli("scenario", "import", tmp_path / "backup.zip", "--name", f"{riverside}-3")[2]
+    assert (
+        "--city"
+        in cli("scenario", "import", tmp_path / "backup.zip", "--name", f"{riverside}-3")[2]
+    )
     assert invariants(store, riverside) == invariants(store, f"{riverside}-2") == []
 
 

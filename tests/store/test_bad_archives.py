@@ -26,7 +26,9 @@ def exported(store, name, path):
 @pytest.fixture(scope="module")
 def good(store, tmp_path_factory):
     folder = tmp_path_factory.mktemp("archive")
-    (folder / "d.csv").write_text("point,probability,component,zone,minutes\n1,1,route:lane,07:00,3")
+    (folder / "d.csv").write_text(
+        "point,probability,component,zone,minutes\n1,1,route:lane,07:00,3"
+    )
     store.load_city("archived", network=known.RIVERSIDE)
     store.create_scenario("archived", "archived", support_points=folder / "d.csv")
     store.add_travellers("archived", known.COMMUTER, known.loaded(known.COMMUTER) | {"id": "twin"})
@@ -54,7 +56,9 @@ def zipped(entries, method=zipfile.ZIP_DEFLATED):
 @pytest.fixture
 def refused(store, tmp_path):
     def check(data, message):
-        (path := tmp_path / "bad.zip").write_bytes(data if isinstance(data, bytes) else zipped(data))
+        (path := tmp_path / "bad.zip").write_bytes(
+            data if isinstance(data, bytes) else zipped(data)
+        )
         before = size(store)
         tracemalloc.start()
         try:
@@ -150,7 +154,9 @@ def test_a_traveller_who_is_wrong(good, refused, old, new, message):
 
 
 @pytest.mark.parametrize(
-    "change", [{"probabilities": np.array([0.5])}, {"minutes": np.full((1, 1, 1), -1, np.int16)}], ids=str
+    "change",
+    [{"probabilities": np.array([0.5])}, {"minutes": np.full((1, 1, 1), -1, np.int16)}],
+    ids=str,
 )
 def test_support_points_that_are_wrong(good, refused, change):
     arrays = dict(np.load(io.BytesIO(good["points.npz"])))
@@ -163,10 +169,15 @@ def test_deep_nesting(good, refused, entry):
 
 
 def test_deep_nesting_in_a_map(good_map, refused):
-    refused(good_map | {"city.npz": npz(json=np.frombuffer(b"[" * 100_000, np.uint8))}, "nested too deep")
+    refused(
+        good_map | {"city.npz": npz(json=np.frombuffer(b"[" * 100_000, np.uint8))},
+        "nested too deep",
+    )
 
 
-@pytest.mark.parametrize(("offset", "value", "message"), [(8, 1, "no password"), (10, 9, "plain Deflate")])
+@pytest.mark.parametrize(
+    ("offset", "value", "message"), [(8, 1, "no password"), (10, 9, "plain Deflate")]
+)
 def test_encryption_and_deflate64(good, refused, offset, value, message):
     data = bytearray(zipped(good))
     struct.pack_into("<H", data, data.rindex(b"PK\x01\x02") + offset, value)  # its flags or method
@@ -197,7 +208,9 @@ def test_a_city_that_was_there_stays(store, riverside, tmp_path):
 @pytest.mark.parametrize("chunk", [1, 7, 4096])
 def test_a_line_reads_the_same_in_pieces_of_any_size(monkeypatch, chunk):
     monkeypatch.setattr(unzipping, "_CHUNK", chunk)
-    lines = [{"a": {"bytes": "QUJD"}, "b": '{"bytes":"x"}', "c": [{"bytes": ""}, {"bytes": "RA=="}]}] * 2
+    lines = [
+        {"a": {"bytes": "QUJD"}, "b": '{"bytes":"x"}', "c": [{"bytes": ""}, {"bytes": "RA=="}]}
+    ] * 2
     text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines).encode()
     with zipfile.ZipFile(io.BytesIO(zipped({"lines": text}))) as archive:
         read = unzipping.Unzipper(archive, 0).lines("lines")

@@ -34,7 +34,10 @@ def every_commit_repeated(monkeypatch):
 
 
 def life_of_a_scenario(store, name, folder):
-    """Load, plan, replan, change, export, import and remove. Gives the values and the store's sizes."""
+    """Load, plan, replan, change, export, import and remove.
+
+    Gives the values and the store's sizes.
+    """
     before = size(store)
     days = folder / "days.csv"
     rows = [f"{point},0.02,route:lane,07:00,{point % 7}" for point in range(50)]
@@ -68,7 +71,9 @@ def test_batches_store_what_one_transaction_does_even_if_repeated(store, name, t
     assert life_of_a_scenario(store, name, tmp_path) == whole
 
 
-def test_a_write_that_stops_halfway_is_never_seen(store, riverside, tiny_batches, monkeypatch, tmp_path):
+def test_a_write_that_stops_halfway_is_never_seen(
+    store, riverside, tiny_batches, monkeypatch, tmp_path
+):
     (plan,) = store.plan(riverside)
     store.add_travellers(riverside, COMMUTER | {"vehicles": []})
     store.export_scenario(riverside, tmp_path / "before.zip")
@@ -97,7 +102,9 @@ def wide_network(routes):
 
 def write_days(path, points, routes):
     zones = ["06:00", "07:00", "08:00", "09:00", "17:00", "18:00", "19:00"]
-    rows = [f"{p},{1 / points},route:r{p % routes},{zones[p % 7]},{1 + p % 9}" for p in range(points)]
+    rows = [
+        f"{p},{1 / points},route:r{p % routes},{zones[p % 7]},{1 + p % 9}" for p in range(points)
+    ]
     path.write_text("\n".join(["point,probability,component,zone,minutes", *rows]))
     return path
 
@@ -119,14 +126,23 @@ def test_more_than_that_is_refused_at_once(store, name, tmp_path):
     network = wide_network(3_000)
     store.load_city(name, network=network)
     with pytest.raises(dayweave.InputError, match=r"d\.csv: .* over 200,000,000 delays"):
-        store.create_scenario(name, name, support_points=write_days(tmp_path / "d.csv", 10_000, 3_000))
-    with pytest.raises(dayweave.InputError, match=r"uncertainty\.points: .* over 200,000,000 delays"):
-        dayweave.solve(network, {"home": "home", "activities": [], "uncertainty": {"points": 10_000}})
+        store.create_scenario(
+            name, name, support_points=write_days(tmp_path / "d.csv", 10_000, 3_000)
+        )
+    with pytest.raises(
+        dayweave.InputError, match=r"uncertainty\.points: .* over 200,000,000 delays"
+    ):
+        dayweave.solve(
+            network, {"home": "home", "activities": [], "uncertainty": {"points": 10_000}}
+        )
 
 
 @pytest.mark.parametrize(
     ("stops", "departures", "fault"),
-    [(600, {"from": "0:00", "to": "70:00", "every": 1}, "calls at stops"), (2_100, "8:00", "pairs")],
+    [
+        (600, {"from": "0:00", "to": "70:00", "every": 1}, "calls at stops"),
+        (2_100, "8:00", "pairs"),
+    ],
 )
 def test_lines_that_would_explode_are_refused(store, name, stops, departures, fault):
     line = {"id": "1", "mode": "bus", "stops": ["home", "shop"] * (stops // 2)}

@@ -8,7 +8,9 @@ from dayweave.store import schema, server
 
 def test_neo4j_uri_is_used_instead_of_the_private_server(store, monkeypatch, tmp_path):
     address = server.start()
-    for variable, value in zip(("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD"), address, strict=True):
+    for variable, value in zip(
+        ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_PASSWORD"), address, strict=True
+    ):
         monkeypatch.setenv(variable, value)
     monkeypatch.setenv("DAYWEAVE_HOME", str(tmp_path / "unused"))
     with dayweave.connect() as own:
@@ -35,13 +37,20 @@ def test_a_store_from_a_later_release_is_refused_untouched(store):
     try:
         with pytest.raises(dayweave.StoreError, match="upgrade"):
             dayweave.connect()
-        assert store.query("MATCH (store:Dayweave:Store) RETURN store.format AS f") == [{"f": schema.FORMAT + 1}]
+        assert store.query("MATCH (store:Dayweave:Store) RETURN store.format AS f") == [
+            {"f": schema.FORMAT + 1}
+        ]
     finally:
         store.query(record, {"format": schema.FORMAT}, write=True)
 
 
 @pytest.mark.parametrize(
-    "cypher", ["CREATE (:Stray)", "MATCH (n:Store) SET n.stray = 1", "CREATE INDEX stray FOR (n:Stray) ON (n.x)"]
+    "cypher",
+    [
+        "CREATE (:Stray)",
+        "MATCH (n:Store) SET n.stray = 1",
+        "CREATE INDEX stray FOR (n:Stray) ON (n.x)",
+    ],
 )
 def test_queries_are_read_only_unless_asked(store, cypher):
     with pytest.raises(dayweave.InputError, match="--write"):
@@ -51,9 +60,12 @@ def test_queries_are_read_only_unless_asked(store, cypher):
 
 def test_values_come_back_as_plain_data(store):
     cypher = (
-        "RETURN point({latitude: 1.5, longitude: 2}) AS p, date('2030-01-02') AS d, 0.0 / 0 AS n, duration('PT5M') AS t"
+        "RETURN point({latitude: 1.5, longitude: 2}) AS p, date('2030-01-02') AS d, 0.0 / 0 AS n, "
+        "duration('PT5M') AS t"
     )
-    assert store.query(cypher) == [{"p": {"lon": 2, "lat": 1.5}, "d": "2030-01-02", "n": None, "t": "PT5M"}]
+    assert store.query(cypher) == [
+        {"p": {"lon": 2, "lat": 1.5}, "d": "2030-01-02", "n": None, "t": "PT5M"}
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""Kills the client, a worker or the server in mid-work. DAYWEAVE_FAULTS=30 runs the long version."""
+"""Kills the client, a worker or the server in mid-work.
+
+DAYWEAVE_FAULTS=30 runs the long version.
+"""
 
 import os
 import random
@@ -17,7 +20,9 @@ from stored import TOWN, invariants
 MOMENTS = int(os.environ.get("DAYWEAVE_FAULTS", "4"))
 KINDS = ("client", "worker", "server", "client of other commands")
 PEOPLE = 8
-LEFTOVERS = "MATCH (n:Dayweave&(CityDraft|CityLeftover|ScenarioDraft|ScenarioLeftover)) RETURN n.name"
+LEFTOVERS = (
+    "MATCH (n:Dayweave&(CityDraft|CityLeftover|ScenarioDraft|ScenarioLeftover)) RETURN n.name"
+)
 
 
 def start(*arguments):
@@ -52,11 +57,17 @@ def test_a_kill_loses_nothing_reported_and_the_next_run_finishes(store, town, na
         return
     client = start("plan", name, "--json", "--workers", 2, *["--paths-only"] * (rng.random() < 0.3))
     for _ in range(rng.randint(2, 4)):
-        await_change(store, "MATCH (plan:Plan {scenario: $scenario}) RETURN count(plan)", name, client)
+        await_change(
+            store, "MATCH (plan:Plan {scenario: $scenario}) RETURN count(plan)", name, client
+        )
     time.sleep(rng.uniform(0, 0.3))
     children = client.children(recursive=True) if client.poll() is None else []
     workers = [child for child in children if "popen_loky" in " ".join(child.cmdline())]
-    victims = {"client": [client], "worker": workers[:1], "server": [psutil.Process(server.status()["pid"])]}[kind]
+    victims = {
+        "client": [client],
+        "worker": workers[:1],
+        "server": [psutil.Process(server.status()["pid"])],
+    }[kind]
     assert victims, "the run ended before the kill"
     victims[0].kill()
     out, errors = client.communicate(timeout=120)
@@ -91,7 +102,9 @@ def kill_other_commands(store, name, rng, tmp_path):
         for scenario in (each for each in store.scenarios() if each["name"].startswith(name)):
             assert (scenario["travellers"], invariants(store, scenario["name"])) == (PEOPLE, [])
         _, errors = (again := start(*command)).communicate()
-        assert again.returncode == 0 or re.search("already a scenario|is no scenario", errors), errors
+        assert again.returncode == 0 or re.search("already a scenario|is no scenario", errors), (
+            errors
+        )
         assert store.query(LEFTOVERS) == []
     assert store.query("MATCH (n:Dayweave {scenario: $name}) RETURN n", {"name": name}) == []
     assert len(store.plan(f"{name}-2")) == PEOPLE
@@ -104,7 +117,9 @@ def test_four_writers_at_once_leave_one_current_plan_each(store, town, name):
     while any(writer.poll() is None for writer in writers):
         assert invariants(store, name) == []
         time.sleep(0.2)
-    assert [writer.returncode for writer in writers] == [0] * 4, [writer.stderr.read() for writer in writers]
+    assert [writer.returncode for writer in writers] == [0] * 4, [
+        writer.stderr.read() for writer in writers
+    ]
     counts = """MATCH (plan:Plan&!Alternative {scenario: $scenario})
                 RETURN count(plan) AS plans, count(CASE WHEN plan.current THEN 1 END) AS current"""
     assert store.query(counts, {"scenario": name}) == [{"plans": 16, "current": 4}]

@@ -9,7 +9,11 @@ from stored import TOWN, check_stored_plan
 
 
 def bare(plan):
-    return {key: value for key, value in plan.to_dict().items() if key not in ("id", "scenario", "inputs", "search")}
+    return {
+        key: value
+        for key, value in plan.to_dict().items()
+        if key not in ("id", "scenario", "inputs", "search")
+    }
 
 
 def changed(store, source, name, *changes):
@@ -35,15 +39,22 @@ def test_closing_a_line_moves_its_riders_and_nobody_gains(store, town, before, n
     found = json.loads(cli("scenario", "compare", town, name, "--json")[1])
     driver = next(row for row in found["changes"] if row["traveller"] == "driver")
     assert (found["gain"], driver["mode_before"]) == (0, "train")
-    assert "mode" in driver["changed"] and driver["distance"] > 0 and driver["disutility_change"] > 0
-    assert [sum(row[side] for row in found["mode_shares"]) for side in ("before", "after")] == [1, 1]
+    assert (
+        "mode" in driver["changed"] and driver["distance"] > 0 and driver["disutility_change"] > 0
+    )
+    assert [sum(row[side] for row in found["mode_shares"]) for side in ("before", "after")] == [
+        1,
+        1,
+    ]
     assert "driver" in cli("scenario", "compare", town, name)[1]
 
 
 def test_closing_a_street(store, town, before, name):
     street = next(step.via[0] for step in before["cyclist"].steps if step.via)
     after = changed(store, town, name, {"closed_streets": [street.upper()]})
-    assert street not in {each for plan in after.values() for step in plan.steps for each in step.via or ()}
+    assert street not in {
+        each for plan in after.values() for step in plan.steps for each in step.via or ()
+    }
 
 
 def test_a_new_headway(store, town, before, name, tmp_path):
@@ -57,12 +68,19 @@ def test_a_new_headway(store, town, before, name, tmp_path):
 
 
 def test_fares_and_parking_fees(store, town, before, name, cli, tmp_path):
-    assert cli("scenario", "copy", town, name, "--set", "fare_factor=1.5", "--set", "parking.factor=2")[0] == 0
+    assert (
+        cli(
+            "scenario", "copy", town, name, "--set", "fare_factor=1.5", "--set", "parking.factor=2"
+        )[0]
+        == 0
+    )
     old, new = (
         dayweave.Network(**known.loaded(store.export_traveller(each, "driver", tmp_path / each)[0]))
         for each in (town, name)
     )
-    assert [line.fare for line in new.lines] == pytest.approx([1.5 * line.fare for line in old.lines])
+    assert [line.fare for line in new.lines] == pytest.approx(
+        [1.5 * line.fare for line in old.lines]
+    )
     fees = [
         {key: p.parking["car"].fee_per_hour for key, p in each.places.items() if "car" in p.parking}
         for each in (old, new)
@@ -72,19 +90,33 @@ def test_fares_and_parking_fees(store, town, before, name, cli, tmp_path):
 
 def test_a_new_park_and_ride_is_used(store, town, before, name, tmp_path):
     hub = next(step.place for step in before["driver"].steps if step.kind == "park")
-    at = {"lat": before["driver"].places[hub]["lat"] + 0.0001, "lon": before["driver"].places[hub]["lon"]}
-    plan = changed(store, town, name, {"park_and_ride": {"at": at, "name": "New Lot"}, "parking": {"factor": 20}})[
-        "driver"
+    at = {
+        "lat": before["driver"].places[hub]["lat"] + 0.0001,
+        "lon": before["driver"].places[hub]["lon"],
+    }
+    plan = changed(
+        store,
+        town,
+        name,
+        {"park_and_ride": {"at": at, "name": "New Lot"}, "parking": {"factor": 20}},
+    )["driver"]
+    assert "New Lot" in [
+        plan.places[step.place]["name"] for step in plan.steps if step.kind == "park"
     ]
-    assert "New Lot" in [plan.places[step.place]["name"] for step in plan.steps if step.kind == "park"]
     check_stored_plan(store, plan, tmp_path)
 
 
 def test_changes_to_a_network_file_add_up_over_copies(store, riverside, tmp_path):
     first = {"closed_streets": "lane", "headways": {"Red": 30}, "uncertainty": {"seed": 3}}
-    second = {"closed_streets": ["towpath"], "uncertainty": {"spatial": 0.9}, "parking": {"factor": 2}}
+    second = {
+        "closed_streets": ["towpath"],
+        "uncertainty": {"spatial": 0.9},
+        "parking": {"factor": 2},
+    }
     store.copy_scenario(riverside, f"{riverside}-1", first)
-    store.copy_scenario(f"{riverside}-1", f"{riverside}-2", second, {"park_and_ride": [{"at": "market", "fee": 1}]})
+    store.copy_scenario(
+        f"{riverside}-1", f"{riverside}-2", second, {"park_and_ride": [{"at": "market", "fee": 1}]}
+    )
     network, traveller, _ = store.export_traveller(f"{riverside}-2", "commuter", tmp_path)
     network = dayweave.Network(**known.loaded(network))
     assert {"lane", "towpath"}.isdisjoint(route.id for route in network.routes)
@@ -93,7 +125,9 @@ def test_changes_to_a_network_file_add_up_over_copies(store, riverside, tmp_path
     assert known.loaded(traveller)["uncertainty"].items() >= {"seed": 3, "spatial": 0.9}.items()
 
 
-@pytest.mark.parametrize("change", [{"closed_lines": "Rde"}, {"closed_streets": "laen"}, {"headways": {"red-inn": 5}}])
+@pytest.mark.parametrize(
+    "change", [{"closed_lines": "Rde"}, {"closed_streets": "laen"}, {"headways": {"red-inn": 5}}]
+)
 def test_a_wrong_name_is_refused_before_anything_is_stored(store, riverside, change):
     with pytest.raises(dayweave.InputError, match=r"there is no (line|route)"):
         store.copy_scenario(riverside, f"{riverside}-2", change)
@@ -114,7 +148,9 @@ def test_only_missing_and_stale_plans_are_made(store, name):
     first = ids()
     store.add_travellers(name, TOWN / "travellers")
     assert (stale(), ids()) == ([], first)
-    store.add_travellers(name, known.loaded(TOWN / "travellers" / "student.yaml") | {"reliability": 0.5})
+    store.add_travellers(
+        name, known.loaded(TOWN / "travellers" / "student.yaml") | {"reliability": 0.5}
+    )
     assert stale() == ["student"] and store.show(name, "student").stale
     store.add_travellers(name, TOWN / "travellers")  # and back again
     second = ids()

@@ -38,12 +38,24 @@ def test_a_table_with_bad_members(store, riverside, tmp_path, cli):
     failures = {row["id"]: row["failure"] for row in store.travellers(riverside) if row["failure"]}
     assert "line 6" in failures["2"] and "'soon' is not a duration" in failures["2"]
     assert "'nowhere' is not a place" in failures["4"]
-    work, shop = dayweave.Traveller(**known.loaded(store.export_traveller(riverside, "1", tmp_path)[1])).activities
-    assert [(each.minutes, each.window, each.start_by) for each in work.options()] == [(450, (480, 1080), 540)]
-    assert ([each.minutes for each in shop.options()], shop.after, shop.skip) == ([20, 30], ["work"], 2.5)
+    work, shop = dayweave.Traveller(
+        **known.loaded(store.export_traveller(riverside, "1", tmp_path)[1])
+    ).activities
+    assert [(each.minutes, each.window, each.start_by) for each in work.options()] == [
+        (450, (480, 1080), 540)
+    ]
+    assert ([each.minutes for each in shop.options()], shop.after, shop.skip) == (
+        [20, 30],
+        ["work"],
+        2.5,
+    )
 
     store.export_plans(riverside, tmp_path / "plans.csv")
-    cells = {cell for row in csv.reader((tmp_path / "plans.csv").read_text().splitlines()) for cell in row}
+    cells = {
+        cell
+        for row in csv.reader((tmp_path / "plans.csv").read_text().splitlines())
+        for cell in row
+    }
     assert {"'=3", "'@shop"} <= cells and "=3" not in cells
 
 
@@ -56,7 +68,10 @@ def test_a_bad_file_in_a_folder_never_replaces_a_good_traveller(store, riverside
 
 def test_synthetic_travellers_repeat_and_extend(store, empty, riverside):
     def people():
-        return store.query("MATCH (t:Traveller {scenario: $s}) RETURN t.definition AS d ORDER BY t.id", {"s": empty})
+        return store.query(
+            "MATCH (t:Traveller {scenario: $s}) RETURN t.definition AS d ORDER BY t.id",
+            {"s": empty},
+        )
 
     store.generate_travellers(empty, 3, seed=7)
     first = people()
@@ -69,19 +84,26 @@ def test_synthetic_travellers_repeat_and_extend(store, empty, riverside):
 def test_one_process_many_and_a_dask_cluster_give_the_same_plans(store, empty, tmp_path):
     store.generate_travellers(empty, 6)
     alone = store.plan(empty, workers=1, paths_only=True)
-    assert store.query("MATCH (:Traveller {scenario: $s})-->(n:Supernetwork) RETURN n", {"s": empty}) == []
+    assert (
+        store.query("MATCH (:Traveller {scenario: $s})-->(n:Supernetwork) RETURN n", {"s": empty})
+        == []
+    )
     check_stored_plan(store, alone[0], tmp_path)
     assert store.simulate(empty, alone[0].traveller) == alone[0].simulated
     several = store.plan(empty, workers=2)
     # The workers' profiler holds on to frames, and at this rate often catches a socket read.
     with (
         dask.config.set({"distributed.worker.profile.interval": "1ms"}),
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
     ):
         remote = store.plan(empty, scheduler=cluster.scheduler_address, force=True)
     assert len({plan.id for plan in (*alone, *several, *remote)}) == 18
     for others in (several, remote):
-        assert [plan.value for plan in others] == pytest.approx([plan.value for plan in alone], abs=1e-5)
+        assert [plan.value for plan in others] == pytest.approx(
+            [plan.value for plan in alone], abs=1e-5
+        )
     assert invariants(store, empty) == []
 
 
@@ -94,7 +116,9 @@ def test_plans_export_and_matsim_reads_back(store, town, empty, tmp_path, cli):
         step.disutility for step in steps
     ]
     features = json.loads((tmp_path / "plans.geojson").read_text())["features"]
-    assert [each["geometry"]["type"] for each in features] == ["LineString" if s.mode else "Point" for s in steps]
+    assert [each["geometry"]["type"] for each in features] == [
+        "LineString" if s.mode else "Point" for s in steps
+    ]
     for each in (each for each in features if each["geometry"]["type"] == "LineString"):
         end = [each["properties"]["to_lon"], each["properties"]["to_lat"]]
         assert each["geometry"]["coordinates"][-1] == pytest.approx(end, abs=2e-5)
@@ -108,18 +132,25 @@ def test_plans_export_and_matsim_reads_back(store, town, empty, tmp_path, cli):
     assert read["bus-rider"][0] == "pt"
     assert store.add_travellers(empty, tmp_path / "plans.xml.gz") == list(read)
     for old, new in zip(plans, store.plan(empty, paths_only=True), strict=True):
-        assert [s.activity for s in new.steps if s.activity] == [s.activity for s in old.steps if s.activity]
+        assert [s.activity for s in new.steps if s.activity] == [
+            s.activity for s in old.steps if s.activity
+        ]
         assert new.places["home"] == pytest.approx(old.places["home"] | {"name": "home"})
 
 
 def test_matsim_version_5_needs_its_projection(store, town, empty, tmp_path):
     home = store.plan(town)[0].places["home"]
-    x, y = pyproj.Transformer.from_crs(4326, 3857, always_xy=True).transform(home["lon"], home["lat"])
+    x, y = pyproj.Transformer.from_crs(4326, 3857, always_xy=True).transform(
+        home["lon"], home["lat"]
+    )
     text = f"""<population><person id="a" car_avail="always" license="yes">
       <plan selected="no"><act type="home" x="0" y="0"/></plan>
-      <plan selected="yes"><act type="h" x="{x}" y="{y}" end_time="07:30:00"/><leg mode="pt" trav_time="00:20:00"/>
-        <act type="pt interaction" x="{x}" y="{y}" max_dur="00:00:00"/><leg mode="walk" trav_time="00:10:00"/>
-        <act type="w" x="{x + 900}" y="{y}" end_time="16:00:00"/><leg mode="pt"/><act type="h" x="{x}" y="{y}"/></plan>
+      <plan selected="yes"><act type="h" x="{x}" y="{y}" end_time="07:30:00"/>
+        <leg mode="pt" trav_time="00:20:00"/>
+        <act type="pt interaction" x="{x}" y="{y}" max_dur="00:00:00"/>
+        <leg mode="walk" trav_time="00:10:00"/>
+        <act type="w" x="{x + 900}" y="{y}" end_time="16:00:00"/><leg mode="pt"/>
+        <act type="h" x="{x}" y="{y}"/></plan>
       </person><person id="b"><plan><act type="home" link="7"/></plan></person></population>"""
     (tmp_path / "v5.xml.gz").write_bytes(gzip.compress(text.encode()))
     for crs, message in ((None, "--crs"), ("EPSG:1", "not a coordinate system")):
@@ -127,11 +158,20 @@ def test_matsim_version_5_needs_its_projection(store, town, empty, tmp_path):
             store.add_travellers(empty, tmp_path / "v5.xml.gz", crs=crs)
     assert store.add_travellers(empty, tmp_path / "v5.xml.gz", crs="EPSG:3857") == ["a"]
     first, second = store.travellers(empty)
-    assert (first["activities"], first["vehicles"], "no x and y" in second["failure"]) == (["w"], ["car"], True)
+    assert (first["activities"], first["vehicles"], "no x and y" in second["failure"]) == (
+        ["w"],
+        ["car"],
+        True,
+    )
     work = next(step for step in store.plan(empty, "a")[0].steps if step.activity)
-    assert (work.begins.median, work.end.median - work.begins.median) == (pytest.approx(480, abs=1), 480)
+    assert (work.begins.median, work.end.median - work.begins.median) == (
+        pytest.approx(480, abs=1),
+        480,
+    )
 
 
 def test_the_matsim_samples_are_read(store, empty, shared_data):
     for path in (shared_data / "matsim").glob("*.xml"):
-        assert len(store.add_travellers(empty, path, crs="EPSG:27700")) == path.read_text().count("<person ")
+        assert len(store.add_travellers(empty, path, crs="EPSG:27700")) == path.read_text().count(
+            "<person "
+        )

@@ -34,7 +34,9 @@ def outcome(store, scenario, **options):
 @pytest.mark.parametrize("reliability", [1, 0.9])
 def test_a_failure_for_want_of_memory(store, riverside, planned, paths_only, reliability):
     store.add_travellers(riverside, COMMUTER | {"reliability": reliability})
-    first, again = (outcome(store, riverside, memory_limit=1e-6, paths_only=paths_only) for _ in "ab")
+    first, again = (
+        outcome(store, riverside, memory_limit=1e-6, paths_only=paths_only) for _ in "ab"
+    )
     assert type(first) is type(again) is dayweave.InputError and str(first) == str(again)
     assert "--memory-limit" in str(first) and len(planned) == 1
     assert outcome(store, riverside, paths_only=paths_only).optimal
@@ -93,7 +95,9 @@ def test_an_infeasible_day_keeps_its_conflict_and_remedies(store, riverside, pla
 def test_an_explanation_that_was_cut_short(store, riverside):
     store.add_travellers(riverside, RUSH | {"reliability": 1})
     with ticking():
-        assert "no time to find out more" in str(outcome(store, riverside, time_limit=12, paths_only=True))
+        assert "no time to find out more" in str(
+            outcome(store, riverside, time_limit=12, paths_only=True)
+        )
     assert outcome(store, riverside).to_dict()["remedies"]
 
 

@@ -4,7 +4,11 @@ import dayweave
 import known
 from stored import check_stored_plan
 
-ERRAND = {"id": "errand", "home": "home", "activities": [{"id": "shop", "at": "market", "minutes": 10}]}
+ERRAND = {
+    "id": "errand",
+    "home": "home",
+    "activities": [{"id": "shop", "at": "market", "minutes": 10}],
+}
 
 
 def one(store, cypher, scenario):
@@ -19,21 +23,36 @@ def size(store):
 def test_the_graph_has_the_documented_shape(store, riverside):
     (plan,) = store.plan(riverside)
     states = "MATCH (state:State {scenario: $scenario, traveller: 'commuter'})"
-    labels = one(store, f"{states} UNWIND labels(state) AS label RETURN collect(DISTINCT label)", riverside)
+    labels = one(
+        store, f"{states} UNWIND labels(state) AS label RETURN collect(DISTINCT label)", riverside
+    )
     assert set(labels) == {"Dayweave", "State", "VehiclesHome", "InUse", "Parked", "Start", "End"}
     types = one(store, f"{states}-[link]->() RETURN collect(DISTINCT type(link))", riverside)
     assert set(types) == {"TRAVEL", "TRANSITION", "TRANSACTION", "STEP"}
-    owned = "MATCH (:Scenario {name: $scenario})-[:HAS]->(:Traveller)-[:HAS]->(:Supernetwork)-[:HAS]->"
-    assert one(store, f"{owned}(point:SupportPoint) RETURN sum(point.probability)", riverside) == pytest.approx(1)
-    assert one(store, f"{owned}(:Route {{id: 'lane'}})-[:TO]->(site) RETURN site.id", riverside) == "station"
-    assert len(store.query("day", {"scenario": riverside, "traveller": "commuter"})) == len(plan.steps)
+    owned = (
+        "MATCH (:Scenario {name: $scenario})-[:HAS]->(:Traveller)-[:HAS]->(:Supernetwork)-[:HAS]->"
+    )
+    assert one(
+        store, f"{owned}(point:SupportPoint) RETURN sum(point.probability)", riverside
+    ) == pytest.approx(1)
+    assert (
+        one(store, f"{owned}(:Route {{id: 'lane'}})-[:TO]->(site) RETURN site.id", riverside)
+        == "station"
+    )
+    assert len(store.query("day", {"scenario": riverside, "traveller": "commuter"})) == len(
+        plan.steps
+    )
 
 
 def test_named_queries_give_their_answers(store, riverside):
     (plan,) = store.plan(riverside)
     park = next(step for step in plan.to_dict()["steps"] if step["kind"] == "park")
     first = store.query("parked", {"scenario": riverside})[0]
-    assert (first["vehicle"], first["place"], first["since"]) == ("bike", "Riverside Station", park["end"]["median"])
+    assert (first["vehicle"], first["place"], first["since"]) == (
+        "bike",
+        "Riverside Station",
+        park["end"]["median"],
+    )
     legs = {row["mode"]: row["legs"] for row in store.query("mode-shares", {"scenario": riverside})}
     assert legs == {"bike": 3, "train": 2, "walk": 2}
 
@@ -45,7 +64,9 @@ def test_solving_the_export_gives_the_stored_value(store, riverside, tmp_path):
     assert dayweave.solve(known.RIVERSIDE, known.COMMUTER).value == pytest.approx(plan.value)
 
 
-def test_planning_again_keeps_earlier_paths_and_rewrites_only_what_changed(store, riverside, tmp_path):
+def test_planning_again_keeps_earlier_paths_and_rewrites_only_what_changed(
+    store, riverside, tmp_path
+):
     root = "MATCH (:Traveller {scenario: $scenario})-[:HAS]->(root:Supernetwork) RETURN root.key"
     plans = store.plan(riverside)
     first = one(store, root, riverside)
@@ -56,8 +77,11 @@ def test_planning_again_keeps_earlier_paths_and_rewrites_only_what_changed(store
     assert one(store, root, riverside) != first
     history = """MATCH (plan:Plan {scenario: $scenario})-[:STARTS_AT]->(start)
                  MATCH path = (start)(()-[step:STEP WHERE step.plan = plan.id]->())+(:End)
-                 WITH plan, path ORDER BY plan.created RETURN collect([plan.id, plan.current, length(path)])"""
-    assert one(store, history, riverside) == [[plan.id, plan is plans[-1], len(plan.steps)] for plan in plans]
+                 WITH plan, path ORDER BY plan.created
+                 RETURN collect([plan.id, plan.current, length(path)])"""
+    assert one(store, history, riverside) == [
+        [plan.id, plan is plans[-1], len(plan.steps)] for plan in plans
+    ]
     check_stored_plan(store, plans[-1], tmp_path)
 
 
@@ -66,16 +90,25 @@ def test_alternatives_and_hindsight_plans_are_stored(store, riverside):
     assert len(plan.alternatives) == 3
     assert store.show(riverside, "commuter") == plan
     assert (
-        one(store, "MATCH (:Alternative)-[:ALTERNATIVE_TO]->(best {scenario: $scenario}) RETURN count(best)", riverside)
+        one(
+            store,
+            "MATCH (:Alternative)-[:ALTERNATIVE_TO]->(best {scenario: $scenario}) "
+            "RETURN count(best)",
+            riverside,
+        )
         == 3
     )
     (timed,) = store.plan(riverside, "commuter", timing="hindsight")
     assert store.show(riverside, "commuter") == timed
-    assert timed.value == pytest.approx(dayweave.solve(known.RIVERSIDE, known.COMMUTER, timing="hindsight").value)
+    assert timed.value == pytest.approx(
+        dayweave.solve(known.RIVERSIDE, known.COMMUTER, timing="hindsight").value
+    )
 
 
 def test_a_day_at_home_is_a_path_too(store, riverside, tmp_path):
-    store.add_travellers(riverside, ERRAND | {"activities": [ERRAND["activities"][0] | {"skip": 0.1}]})
+    store.add_travellers(
+        riverside, ERRAND | {"activities": [ERRAND["activities"][0] | {"skip": 0.1}]}
+    )
     (plan,) = store.plan(riverside, "errand")
     assert (plan.skipped, plan.value) == (("shop",), 0.1)
     check_stored_plan(store, plan, tmp_path)
@@ -94,7 +127,9 @@ def test_bad_input_leaves_the_store_as_it_was(store, riverside, tmp_path):
     before, csv = size(store), tmp_path / "points.csv"
     csv.write_text("point,probability,component,zone,minutes\n1,1,route:ring-raod,07:00,3\n")
     attempts = {
-        "did you mean 'market'": lambda: store.add_travellers(riverside, ERRAND, ERRAND | {"id": "b", "home": "markt"}),
+        "did you mean 'market'": lambda: store.add_travellers(
+            riverside, ERRAND, ERRAND | {"id": "b", "home": "markt"}
+        ),
         "is also in": lambda: store.add_travellers(riverside, ERRAND, ERRAND),
         "already a scenario": lambda: store.create_scenario(riverside, riverside),
         "line 2: component": lambda: store.create_scenario("other", riverside, support_points=csv),
@@ -118,7 +153,8 @@ def test_names_stay_text_and_removal_takes_only_what_is_ours(store, name, tmp_pa
     store.create_scenario(name, name)
     for minutes in (5, 6):
         store.add_travellers(
-            name, ERRAND | {"id": name, "activities": [{"id": name, "at": "market", "minutes": minutes}]}
+            name,
+            ERRAND | {"id": name, "activities": [{"id": name, "at": "market", "minutes": minutes}]},
         )
         check_stored_plan(store, store.plan(name, alternatives=1)[0], tmp_path)
     store.remove_scenario(name)

@@ -14,16 +14,27 @@ from dayweave.store.server import jars
 
 
 def command(*arguments):
-    return subprocess.Popen([sys.executable, "-m", "dayweave", *arguments], stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [sys.executable, "-m", "dayweave", *arguments], stdout=subprocess.PIPE, text=True
+    )
 
 
 def test_one_server_starts_for_two_commands_and_comes_back_from_a_kill(tmp_path, monkeypatch):
     monkeypatch.setenv("DAYWEAVE_HOME", str(tmp_path / "a home with spaces and é"))
     try:
-        both = [command("query", "CREATE (:Mark) RETURN 1 AS one", "--write", "--json") for _ in range(2)]
+        both = [
+            command("query", "CREATE (:Mark) RETURN 1 AS one", "--write", "--json")
+            for _ in range(2)
+        ]
         assert [json.loads(each.communicate()[0]) for each in both] == [[{"one": 1}]] * 2
         first = server.status()
-        assert sum(str(tmp_path) in " ".join(p.info["cmdline"] or ()) for p in psutil.process_iter(["cmdline"])) == 1
+        assert (
+            sum(
+                str(tmp_path) in " ".join(p.info["cmdline"] or ())
+                for p in psutil.process_iter(["cmdline"])
+            )
+            == 1
+        )
 
         psutil.Process(first["pid"]).kill()
         while server.status()["running"]:
@@ -48,7 +59,10 @@ def test_the_server_is_private(store):
     assert listening and all(address.endswith("127.0.0.1") for address in listening)
     assert password.stat().st_mode & 0o077 == 0
     assert password.read_text() not in " ".join(process.cmdline()) + json.dumps(facts)
-    settings = "SHOW SETTINGS 'dbms.usage_report.enabled', 'client.allow_telemetry' YIELD value RETURN value"
+    settings = (
+        "SHOW SETTINGS 'dbms.usage_report.enabled', 'client.allow_telemetry' YIELD "
+        "value RETURN value"
+    )
     assert store.query(settings) == [{"value": "false"}] * 2
 
 

@@ -50,7 +50,9 @@ def test_summaries(store, town, name):
         store.trip(town, "West Halt", "Town Hall", date="2030-06-11"),
     ):
         hints = typing.get_type_hints(type(result))
-        assert isinstance(result, dayweave.Summary) and (hints.keys() == result.keys() or "kind" in hints)
+        assert isinstance(result, dayweave.Summary) and (
+            hints.keys() == result.keys() or "kind" in hints
+        )
         for key, hint in hints.items():
             assert getattr(result, key) is result[key] and fits(result[key], hint), key
         assert json.loads(json.dumps(result)) == pickle.loads(pickle.dumps(result)) == result
@@ -64,5 +66,7 @@ def test_no_public_method_takes_unnamed_options():
         parameters = inspect.signature(function).parameters.values()
         assert all(each.kind != each.VAR_KEYWORD for each in parameters), function
         assert all(each.annotation != each.empty or each.name == "self" for each in parameters)
-    plan, plan_each = map(inspect.signature, (dayweave.Connection.plan, dayweave.Connection.plan_each))
+    plan, plan_each = map(
+        inspect.signature, (dayweave.Connection.plan, dayweave.Connection.plan_each)
+    )
     assert plan.parameters == plan_each.parameters

@@ -15,13 +15,23 @@ DELAY = {"mean": 30, "sd": 8}
 
 def road(name, *points):
     shape = {"shape": polyline.encode(np.array(points))} if points else {}
-    return {"id": name, "from": "home", "to": "work", "mode": "car", "minutes": 10, "delay": DELAY, **shape}
+    return {
+        "id": name,
+        "from": "home",
+        "to": "work",
+        "mode": "car",
+        "minutes": 10,
+        "delay": DELAY,
+        **shape,
+    }
 
 
 def days_of(*routes, seen=(), **uncertainty):
     zones = [f"{hour:02}:00" for hour in range(6, 12)]
     network = dayweave.Network(zones=zones, places={"home": {}, "work": {}}, routes=routes)
-    traveller = dayweave.Traveller(home="home", activities=[], uncertainty={"model": "structured", **uncertainty})
+    traveller = dayweave.Traveller(
+        home="home", activities=[], uncertainty={"model": "structured", **uncertainty}
+    )
     return DayModel(network, traveller, seen)
 
 
@@ -30,7 +40,11 @@ def fresh(days, count=40_000):
 
 
 def test_the_structured_model_has_its_moments_and_correlations():
-    days = fresh(days_of(road("a"), road("b"), spatial=0.4, temporal=0.1, persistence=0.3, memory=2, skew=1.0))
+    days = fresh(
+        days_of(
+            road("a"), road("b"), spatial=0.4, temporal=0.1, persistence=0.3, memory=2, skew=1.0
+        )
+    )
     a, b = days.of("route:a"), days.of("route:b")
     assert (a.mean(), a.std(), stats.skew(a.ravel())) == pytest.approx((30, 8, 1.0), abs=0.1)
     fading = np.exp(-1 / 2)
@@ -41,16 +55,24 @@ def test_the_structured_model_has_its_moments_and_correlations():
 
 def test_routes_that_share_streets_move_together():
     days = fresh(
-        days_of(road("a", (55, 3), (55.1, 3)), road("half", (55, 3), (55.05, 3)), road("far", (56, 3), (56.1, 3)))
+        days_of(
+            road("a", (55, 3), (55.1, 3)),
+            road("half", (55, 3), (55.05, 3)),
+            road("far", (56, 3), (56.1, 3)),
+        )
     )
     half, far = (
-        np.corrcoef(days.of("route:a")[:, 0], days.of(f"route:{name}")[:, 0])[0, 1] for name in ("half", "far")
+        np.corrcoef(days.of("route:a")[:, 0], days.of(f"route:{name}")[:, 0])[0, 1]
+        for name in ("half", "far")
     )
     assert (half, far) == pytest.approx((0.5 + 0.5 * 0.5**0.5, 0.5), abs=0.03)
 
 
 def test_travellers_with_other_networks_share_the_days_of_a_common_route():
-    one, other = fresh(days_of(road("a"), road("b")), 50), fresh(days_of(road("c"), road("d"), road("a")), 50)
+    one, other = (
+        fresh(days_of(road("a"), road("b")), 50),
+        fresh(days_of(road("c"), road("d"), road("a")), 50),
+    )
     assert (one.of("route:a") == other.of("route:a")).all()
 
 
@@ -67,7 +89,10 @@ def test_conditioning_agrees_with_picking_the_days_that_match(kind):
 @pytest.mark.parametrize("method", ["matched", "draws", "qmc"])
 def test_points_keep_the_spread_that_k_means_loses(method):
     routes = [road(f"r{number}") for number in range(20)]
-    kept, lost = (make_points(days_of(*routes, method=each, points=64, samples=2000)) for each in (method, "kmeans"))
+    kept, lost = (
+        make_points(days_of(*routes, method=each, points=64, samples=2000))
+        for each in (method, "kmeans")
+    )
     assert kept.minutes.std(axis=0).mean() == pytest.approx(8, rel=0.1)
     assert np.average((lost.minutes - 30.0) ** 2, 0, lost.probabilities).mean() < 0.75 * 8**2
 
@@ -75,8 +100,19 @@ def test_points_keep_the_spread_that_k_means_loses(method):
 def commute(reliability, **work):
     places = {"home": {}, "work": {"parking": {"car": {}}}}
     network = {"places": places, "routes": [road("a")]}
-    activity = {"id": "work", "at": "work", "minutes": 60, "window": ["09:00", "18:00"], "start_by": "09:00"} | work
-    person = {"home": "home", "vehicles": ["car"], "activities": [activity], "reliability": reliability}
+    activity = {
+        "id": "work",
+        "at": "work",
+        "minutes": 60,
+        "window": ["09:00", "18:00"],
+        "start_by": "09:00",
+    } | work
+    person = {
+        "home": "home",
+        "vehicles": ["car"],
+        "activities": [activity],
+        "reliability": reliability,
+    }
     return network, person | {"uncertainty": {"spatial": 0, "temporal": 0}}
 
 
@@ -93,33 +129,59 @@ def test_reliability_holds_on_fresh_days_without_leaving_needlessly_early(reliab
 def test_a_reliability_out_of_reach_is_answered_with_the_one_within_reach():
     with pytest.raises(dayweave.Infeasible, match="ask for a reliability of") as caught:
         dayweave.solve(*commute(0.95, window=["06:00", "18:00"], start_by="06:48"))
-    assert caught.value.to_dict()["most_reliable"] == pytest.approx(stats.norm(30, 8).cdf(34.5), abs=0.012)
+    assert caught.value.to_dict()["most_reliable"] == pytest.approx(
+        stats.norm(30, 8).cdf(34.5), abs=0.012
+    )
 
 
 def test_simulate_repeats_the_stored_figures_and_takes_other_days(store, riverside, cli):
     (plan,) = store.plan(riverside)
-    assert store.simulate(riverside, "commuter") == plan.simulated == store.show(riverside, "commuter").simulated
+    assert (
+        store.simulate(riverside, "commuter")
+        == plan.simulated
+        == store.show(riverside, "commuter").simulated
+    )
     code, out, _ = cli("simulate", riverside, "commuter", "--days", 4000, "--seed", 5, "--json")
     other = json.loads(out)
     assert (code, other["days"]) == (0, 4000)
-    assert other["expected"] != plan.simulated["expected"] == pytest.approx(other["expected"], rel=0.005)
+    assert (
+        other["expected"]
+        != plan.simulated["expected"]
+        == pytest.approx(other["expected"], rel=0.005)
+    )
     assert other["interval"][0] <= other["on_time"] <= other["interval"][1]
     assert cli("simulate", riverside, "commuter", "--days", 0)[0] == 2
 
 
 def test_missed_connections_and_stranding_are_counted():
     def line(name, stops, departures, **more):
-        return {"id": name, "mode": "bus", "stops": stops, "minutes": [10], "departures": departures, **more}
+        return {
+            "id": name,
+            "mode": "bus",
+            "stops": stops,
+            "minutes": [10],
+            "departures": departures,
+            **more,
+        }
 
     lines = [
         line("feeder", ["home", "hub"], ["08:00"], delay={"mean": 30, "sd": 8}),
         line("trunk", ["hub", "work"], ["08:45", "08:55"]),
     ]
-    walk = {"id": "back", "from": "work", "to": "home", "mode": "walk", "minutes": 5, "one_way": True}
+    walk = {
+        "id": "back",
+        "from": "work",
+        "to": "home",
+        "mode": "walk",
+        "minutes": 5,
+        "one_way": True,
+    }
     network = {"places": {"home": {}, "hub": {}, "work": {}}, "lines": lines, "routes": [walk]}
     activities = [{"id": "work", "at": "work", "minutes": 60}]
     uncertainty = {"method": "kmeans", "points": 1, "spatial": 0}
-    figures = dayweave.solve(network, {"home": "home", "activities": activities, "uncertainty": uncertainty}).simulated
+    figures = dayweave.solve(
+        network, {"home": "home", "activities": activities, "uncertainty": uncertainty}
+    ).simulated
     # The feeder is due at 08:10, and alighting and boarding take two minutes.
     found = figures["missed_connection"], figures["stranded"]
     assert found == pytest.approx(stats.norm(30, 8).sf([33.5, 43.5]), abs=0.012)

@@ -22,7 +22,14 @@ SMALL = Moments(
 NETWORK = {
     "places": {"home": {}, "shop": {}},
     "routes": [
-        {"id": mode, "from": "home", "to": "shop", "mode": mode, "minutes": 9, "delay": {"mean": 20, "sd": 3}}
+        {
+            "id": mode,
+            "from": "home",
+            "to": "shop",
+            "mode": mode,
+            "minutes": 9,
+            "delay": {"mean": 20, "sd": 3},
+        }
         for mode in ("car", "walk")
     ],
 }
@@ -38,7 +45,9 @@ def drawn(parts, count, **settings):
 
 
 def points(**settings):
-    return make_points(DayModel(dayweave.Network(**NETWORK), dayweave.Traveller(**TRAVELLER, uncertainty=settings)))
+    return make_points(
+        DayModel(dayweave.Network(**NETWORK), dayweave.Traveller(**TRAVELLER, uncertainty=settings))
+    )
 
 
 def assert_like_rejection(days, matrix):
@@ -48,7 +57,9 @@ def assert_like_rejection(days, matrix):
     accepted = proposed[(proposed >= 0).all(axis=1)]
     assert days.min() >= 0
     assert np.corrcoef(days.T) == pytest.approx(np.corrcoef(accepted.T), abs=0.025)
-    for ours, theirs in zip([*days.T, days.sum(axis=1)], [*accepted.T, accepted.sum(axis=1)], strict=True):
+    for ours, theirs in zip(
+        [*days.T, days.sum(axis=1)], [*accepted.T, accepted.sum(axis=1)], strict=True
+    ):
         assert stats.ks_2samp(ours, theirs).statistic < 0.012
 
 
@@ -56,15 +67,21 @@ def blocks(s, t):
     return np.array([[1, t, s, t], [t, 1, t, s], [s, t, 1, t], [t, s, t, 1]])
 
 
-@pytest.mark.parametrize(("spatial", "temporal"), [(0.5, 0.2), (0.8, 0.8), (0, 0), (0.9, 0), (1, 0.5), (1, 1)])
+@pytest.mark.parametrize(
+    ("spatial", "temporal"), [(0.5, 0.2), (0.8, 0.8), (0, 0), (0.9, 0), (1, 0.5), (1, 1)]
+)
 def test_the_block_sampler_agrees_with_rejection(spatial, temporal):
-    assert_like_rejection(drawn(SMALL, 60_000, spatial=spatial, temporal=temporal), blocks(spatial, temporal))
+    assert_like_rejection(
+        drawn(SMALL, 60_000, spatial=spatial, temporal=temporal), blocks(spatial, temporal)
+    )
 
 
 def test_a_matrix_of_ones_own_agrees_with_rejection():
     matrix = np.array([[1, 0.7, -0.3, 0], [0.7, 1, 0, 0.1], [-0.3, 0, 1, 0.6], [0, 0.1, 0.6, 1]])
     rows = [f"route:{route} {zone}" for route in "ab" for zone in ("06:00", "07:00")]
-    assert_like_rejection(drawn(SMALL, 400_000, matrix={"rows": rows, "values": matrix.tolist()}), matrix)
+    assert_like_rejection(
+        drawn(SMALL, 400_000, matrix={"rows": rows, "values": matrix.tolist()}), matrix
+    )
 
 
 def test_rows_without_a_zone_set_the_correlation_within_each_zone():
@@ -120,8 +137,14 @@ def test_beliefs_scale_one_modes_delays():
         ({"spatial": 0.2, "temporal": 0.5}, "positive semi-definite"),
         ({"temporal": 0.7}, "positive semi-definite"),
         ({"matrix": {"rows": ["route:cra"], "values": [[1]]}}, "did you mean 'route:car'"),
-        ({"matrix": {"rows": ["route:car", "route:walk"], "values": [[1, -1], [-1, 1]]}}, "eigenvalue"),
-        ({"matrix": {"rows": ["route:car", "route:walk"], "values": [[1, 0.1], [0.2, 1]]}}, "symmetric"),
+        (
+            {"matrix": {"rows": ["route:car", "route:walk"], "values": [[1, -1], [-1, 1]]}},
+            "eigenvalue",
+        ),
+        (
+            {"matrix": {"rows": ["route:car", "route:walk"], "values": [[1, 0.1], [0.2, 1]]}},
+            "symmetric",
+        ),
     ],
 )
 def test_impossible_correlations_are_refused_with_the_reason(uncertainty, words):

@@ -17,5 +17,7 @@ def load_real_city(
     if bbox is not None and not (
         len(bbox) == 4 and -180 <= bbox[0] < bbox[2] <= 180 and -90 <= bbox[1] < bbox[3] <= 90
     ):
-        raise InputError("bbox: give west,south,east,north in degrees, such as -3.05,51.55,-2.93,51.62")
+        raise InputError(
+            "bbox: give west,south,east,north in degrees, such as -3.05,51.55,-2.93,51.62"
+        )
     store_city(db, name, osm, gtfs, None if bbox is None else Box(*bbox))

@@ -42,15 +42,22 @@ def write_city(draft: CityDraft, city: City, data: bytes) -> None:
     if timetable := city.timetable:
         write("stops", _stops(timetable), len(timetable.stops))
         stations = enumerate(stop["station"] for stop in timetable.stops)
-        draft.write("city/platforms", ({"stop": stop, "station": at} for stop, at in stations if at >= 0))
+        draft.write(
+            "city/platforms", ({"stop": stop, "station": at} for stop, at in stations if at >= 0)
+        )
         size = max(1, _TIMES_A_BATCH // max(1_000, int(np.diff(timetable.line_times).max())))
         write("lines", _lines(timetable), len(timetable.line_route), size)
     if streets and timetable:
         snaps, on_map = stop_snaps(streets, timetable)
         near = streets.ends[snaps.street, np.rint(snaps.share).astype(int)].tolist()
-        draft.write("city/stop_junctions", ({"stop": stop, "junction": near[stop]} for stop in on_map))
+        draft.write(
+            "city/stop_junctions", ({"stop": stop, "junction": near[stop]} for stop in on_map)
+        )
     starts = range(0, len(data), _PART_BYTES)
-    parts = ({"part": n, "parts": len(starts), "data": data[at : at + _PART_BYTES]} for n, at in enumerate(starts))
+    parts = (
+        {"part": n, "parts": len(starts), "data": data[at : at + _PART_BYTES]}
+        for n, at in enumerate(starts)
+    )
     draft.write("city/write_pack", parts, 1)
 
 
@@ -64,7 +71,11 @@ def _reported(task: str, rows: Rows, total: int, every: int) -> Rows:
 
 
 def _junctions(streets: Streets) -> Rows:
-    columns = streets.junction_osm.tolist(), streets.junction_at.tolist(), streets.junction_closed.tolist()
+    columns = (
+        streets.junction_osm.tolist(),
+        streets.junction_at.tolist(),
+        streets.junction_closed.tolist(),
+    )
     for number, (osm, (lat, lon), closed) in enumerate(zip(*columns, strict=True)):
         modes = [name for mode, name in enumerate(MODES) if closed >> mode & 1]
         yield {"number": number, "osm": osm, "lat": lat, "lon": lon, "closed_to": modes or None}
@@ -72,8 +83,11 @@ def _junctions(streets: Streets) -> Rows:
 
 def _streets(streets: Streets) -> Rows:
     directions = (~np.isin(streets.way_access, (NO, PUSH)) @ np.array([1, 2])).tolist()
-    osm, kmh = streets.way_osm.tolist(), streets.way_kmh.max(axis=1).tolist()
-    for (tail, head), way, metres in zip(streets.ends.tolist(), streets.way.tolist(), streets.metres, strict=True):
+    osm = streets.way_osm.tolist()
+    kmh = streets.way_kmh.max(axis=1).tolist()
+    for (tail, head), way, metres in zip(
+        streets.ends.tolist(), streets.way.tolist(), streets.metres, strict=True
+    ):
         properties = {
             "osm": osm[way],
             "name": streets.way_name[way] or None,
@@ -88,23 +102,33 @@ def _streets(streets: Streets) -> Rows:
 def _places(places: Places) -> Rows:
     for osm, (lat, lon), tags in zip(places.osm, places.at.tolist(), places.tags, strict=True):
         # `key` is the store's own unique property.
-        yield {"osm": osm, "lat": lat, "lon": lon, "tags": {k: v for k, v in tags.items() if k not in ("key", "")}}
+        yield {
+            "osm": osm,
+            "lat": lat,
+            "lon": lon,
+            "tags": {k: v for k, v in tags.items() if k not in ("key", "")},
+        }
 
 
 def _stops(timetable: Timetable) -> Rows:
-    for number, (stop, (lat, lon)) in enumerate(zip(timetable.stops, timetable.stop_at.tolist(), strict=True)):
+    for number, (stop, (lat, lon)) in enumerate(
+        zip(timetable.stops, timetable.stop_at.tolist(), strict=True)
+    ):
         properties = {key: value for key, value in stop.items() if key != "station" and value}
         yield {"number": number, "lat": lat, "lon": lon, "properties": properties}
 
 
 def _lines(timetable: Timetable) -> Rows:
     for line, route in enumerate(timetable.line_route):
-        trips, times = timetable.trips_of(line), timetable.times_of(line)
+        trips = timetable.trips_of(line)
+        times = timetable.times_of(line)
         properties = {
             **timetable.routes[route],
             "headsign": timetable.line_headsign[line],
             "trips": timetable.trip_id[trips],
-            "services": [timetable.service_id[service] for service in timetable.trip_service[trips]],
+            "services": [
+                timetable.service_id[service] for service in timetable.trip_service[trips]
+            ],
         }
         calls = [
             {

@@ -21,16 +21,29 @@ from dayweave_loaders.gtfs import read_gtfs
 from dayweave_loaders.osm import read_osm
 
 
-def read_city(name: str, osm: Path | None, gtfs: Sequence[Path], dropped: Counter[str], box: Box | None = None) -> City:
+def read_city(
+    name: str, osm: Path | None, gtfs: Sequence[Path], dropped: Counter[str], box: Box | None = None
+) -> City:
     """A city in memory. What cannot be used is counted in `dropped`, by reason."""
     timetable = read_gtfs(gtfs, dropped, box) if gtfs else None
     if timetable and not typical_day(timetable):
-        raise InputError(f"{gtfs[0]}: calendar.txt and calendar_dates.txt give no date on which a trip runs; add some")
+        raise InputError(
+            f"{gtfs[0]}: calendar.txt and calendar_dates.txt give no date on which a trip runs; "
+            "add some"
+        )
     streets, places = read_osm(osm, dropped, box) if osm else (None, None)
-    return City(name, streets, places, timetable, find_footpaths(streets, timetable) if timetable else None)
+    return City(
+        name=name,
+        streets=streets,
+        places=places,
+        timetable=timetable,
+        footpaths=find_footpaths(streets, timetable) if timetable else None,
+    )
 
 
-def store_city(db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], box: Box | None) -> None:
+def store_city(
+    db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], box: Box | None
+) -> None:
     """Read everything before the store is touched, write it as a draft and publish that."""
     dropped: Counter[str] = Counter()
     city = read_city(name, osm, gtfs, dropped, box)
@@ -44,7 +57,10 @@ def store_city(db: Database, name: str, osm: Path | None, gtfs: Sequence[Path], 
             float(np.isin(np.unique(city.timetable.calls[:, 0]), on_map).mean()), 3
         )
         if not on_map:
-            log.warning("No stop lies on the map, so nobody can ride; check that the files cover the same place.")
+            log.warning(
+                "No stop lies on the map, so nobody can ride; "
+                "check that the files cover the same place."
+            )
     summary["dropped"] = dict((+dropped).most_common())
     with drafting(db, name, "map") as draft:
         write_city(draft, city, pack(city))

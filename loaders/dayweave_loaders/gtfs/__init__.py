@@ -13,7 +13,10 @@ from dayweave_loaders.gtfs.files import Feed
 
 
 def read_gtfs(paths: Sequence[Path], dropped: Counter[str], box: Box | None) -> Timetable:
-    """One timetable from feeds whose ids may clash. What cannot be used is counted in `dropped`, by reason."""
+    """One timetable from feeds whose ids may clash.
+
+    What cannot be used is counted in `dropped`, by reason.
+    """
     builder = Builder(dropped, box)
     unique = list({path.resolve(): path for path in paths}.values())
     stems = [legible(path.resolve().stem) for path in unique]

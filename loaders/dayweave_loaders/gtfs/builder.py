@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.city.geometry import Array, Box, Position, offsets
-from dayweave.city.timetable import Fare, Route, Stop, Timetable, Transfer
+from dayweave.city.geometry import Array, Box, LatLon, offsets
+from dayweave.city.timetable import Fare, FeedRoute, Stop, Timetable, Transfer
 from dayweave.errors import InputError
 from dayweave_loaders.gtfs import values
 from dayweave_loaders.gtfs.files import Feed, Row
@@ -30,10 +30,11 @@ class Builder:
     """Numbers things across feeds, so that each feed's ids stay its own."""
 
     def __init__(self, dropped: Counter[str], box: Box | None) -> None:
-        self._dropped, self._box = dropped, box
+        self._dropped = dropped
+        self._box = box
         self._stops: list[Stop] = []
-        self._positions: list[Position] = []
-        self._routes: list[Route] = []
+        self._positions: list[LatLon] = []
+        self._routes: list[FeedRoute] = []
         self._services: list[str] = []
         self._weeks: list[tuple[int, int, int]] = []
         self._exceptions: dict[tuple[int, int], bool] = {}
@@ -43,21 +44,38 @@ class Builder:
 
     def add(self, feed: Feed) -> None:
         """Take in a feed, which must have at least one trip that runs."""
-        stops, routes, services = self._add_stops(feed), self._add_routes(feed), self._add_services(feed)
-        for found, name in ((stops, "stops.txt"), (routes, "routes.txt"), (services, "calendar(_dates).txt")):
+        stops = self._add_stops(feed)
+        routes = self._add_routes(feed)
+        services = self._add_services(feed)
+        for found, name in (
+            (stops, "stops.txt"),
+            (routes, "routes.txt"),
+            (services, "calendar(_dates).txt"),
+        ):
             if not found:
-                raise InputError(f"{feed.path}: {name} is missing or has no usable row; fetch the whole feed")
-        lines, before = len(self._lines), self._dropped.copy()
+                raise InputError(
+                    f"{feed.path}: {name} is missing or has no usable row; fetch the whole feed"
+                )
+        lines = len(self._lines)
+        before = self._dropped.copy()
         self._add_trips(feed, stops, routes, services)
         if len(self._lines) == lines:
-            faults = ", ".join(f"{count} {reason}" for reason, count in (self._dropped - before).items())
-            problem = f"trips.txt and stop_times.txt give no usable trip ({faults or 'they are missing or empty'})"
+            faults = ", ".join(
+                f"{count} {reason}" for reason, count in (self._dropped - before).items()
+            )
+            problem = (
+                "trips.txt and stop_times.txt give no usable trip "
+                f"({faults or 'they are missing or empty'})"
+            )
             raise InputError(f"{feed.path}: {problem}; check the feed with a GTFS validator")
         self._add_transfers(feed, stops, routes)
 
     def _add_stops(self, feed: Feed) -> _Numbers:
         optional = ("stop_name", "location_type", "parent_station", "platform_code", "zone_id")
-        rows = {row["stop_id"]: row for row in feed.rows("stops.txt", ("stop_id", "stop_lat", "stop_lon"), optional)}
+        rows = {
+            row["stop_id"]: row
+            for row in feed.rows("stops.txt", ("stop_id", "stop_lat", "stop_lon"), optional)
+        }
         numbers: _Numbers = {}
         for name, row in rows.items():
             if values.whole(row["location_type"]) > 1:  # entrances and the insides of stations
@@ -67,9 +85,17 @@ class Builder:
                 self._dropped["stops without a position"] += 1
                 continue
             numbers[name] = len(self._stops)
-            title, platform = row["stop_name"] or station["stop_name"] or name, row["platform_code"]
+            title = row["stop_name"] or station["stop_name"] or name
+            platform = row["platform_code"]
             self._stops.append(
-                Stop(feed=feed.name, id=name, name=title, platform=platform, zone=row["zone_id"], station=-1)
+                Stop(
+                    feed=feed.name,
+                    id=name,
+                    name=title,
+                    platform=platform,
+                    zone=row["zone_id"],
+                    station=-1,
+                )
             )
             self._positions.append(position)
         for name, number in numbers.items():
@@ -87,7 +113,7 @@ class Builder:
             kind = values.whole(row["route_type"], 3)
             numbers[row["route_id"]] = len(self._routes)
             self._routes.append(
-                Route(
+                FeedRoute(
                     feed=feed.name,
                     id=row["route_id"],
                     name=row["route_short_name"] or row["route_long_name"] or row["route_id"],
@@ -104,10 +130,19 @@ class Builder:
     def _add_fares(self, feed: Feed) -> list[Fare]:
         rules = defaultdict(list)
         for row in feed.rows(
-            "fare_rules.txt", (), ("fare_id", "route_id", "origin_id", "destination_id", "contains_id")
+            "fare_rules.txt",
+            (),
+            ("fare_id", "route_id", "origin_id", "destination_id", "contains_id"),
         ):
             rules[row["fare_id"]].append(row)
-        columns = ("fare_id", "price", "currency_type", "transfers", "transfer_duration", "agency_id")
+        columns = (
+            "fare_id",
+            "price",
+            "currency_type",
+            "transfers",
+            "transfer_duration",
+            "agency_id",
+        )
         rows = feed.rows("fare_attributes.txt", (), columns)
         fares = [Fare(feed=feed.name, attributes=row, rules=rules[row["fare_id"]]) for row in rows]
         self._fares += fares
@@ -124,21 +159,28 @@ class Builder:
             return numbers[name]
 
         for row in feed.rows("calendar.txt", ("service_id", "start_date", "end_date", *_WEEKDAYS)):
-            first, last = values.day(row["start_date"]), values.day(row["end_date"])
+            first = values.day(row["start_date"])
+            last = values.day(row["end_date"])
             if first and last and first <= last:
-                weekdays = sum(1 << bit for bit, name in enumerate(_WEEKDAYS) if values.whole(row[name]) == 1)
+                weekdays = sum(
+                    1 << bit for bit, name in enumerate(_WEEKDAYS) if values.whole(row[name]) == 1
+                )
                 self._weeks[service(row["service_id"])] = (first, last, weekdays)
             else:
                 self._dropped["calendar rows that cannot be read"] += 1
         for row in feed.rows("calendar_dates.txt", ("service_id", "date", "exception_type")):
-            if (day := values.day(row["date"])) and (kind := values.whole(row["exception_type"])) in (1, 2):
+            if (day := values.day(row["date"])) and (
+                kind := values.whole(row["exception_type"])
+            ) in (1, 2):
                 self._exceptions[service(row["service_id"]), day] = kind == 1
             else:
                 self._dropped["calendar rows that cannot be read"] += 1
         return numbers
 
     def _add_trips(self, feed: Feed, stops: _Numbers, routes: _Numbers, services: _Numbers) -> None:
-        rows = feed.rows("trips.txt", ("trip_id", "route_id", "service_id"), ("trip_headsign", "block_id"))
+        rows = feed.rows(
+            "trips.txt", ("trip_id", "route_id", "service_id"), ("trip_headsign", "block_id")
+        )
         trips = {row["trip_id"]: row for row in rows}
         runs = self._frequencies(feed)
         stop_at = np.array(self._positions)
@@ -156,21 +198,34 @@ class Builder:
                 line = self._lines[routes[row["route_id"]], headsign, calls.tobytes()]
                 for start, headway in runs.get(name, {times[0, 1]: 0}).items():
                     shifted = times + (start - times[0, 1])
-                    line.append(_Trip(name, row["block_id"], services[row["service_id"]], headway, shifted))
+                    line.append(
+                        _Trip(
+                            id=name,
+                            block=row["block_id"],
+                            service=services[row["service_id"]],
+                            headway=headway,
+                            times=shifted,
+                        )
+                    )
 
     def _frequencies(self, feed: Feed) -> dict[str, dict[int, int]]:
         """For each repeated trip, its starts, each with the headway if the start is not exact."""
         runs: dict[str, dict[int, int]] = defaultdict(dict)
         for row in feed.rows(
-            "frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"), ("exact_times",)
+            "frequencies.txt",
+            ("trip_id", "start_time", "end_time", "headway_secs"),
+            ("exact_times",),
         ):
-            start, end = values.seconds(row["start_time"]), values.seconds(row["end_time"])
+            start = values.seconds(row["start_time"])
+            end = values.seconds(row["end_time"])
             every = values.whole(row["headway_secs"])
             if start is None or end is None or end < start or every < _SHORTEST_HEADWAY:
                 self._dropped["frequencies that cannot be read"] += 1
             else:
                 headway = 0 if row["exact_times"] == "1" else every
-                runs[row["trip_id"]] |= dict.fromkeys(range(start, max(end, start + 1), every), headway)
+                runs[row["trip_id"]] |= dict.fromkeys(
+                    range(start, max(end, start + 1), every), headway
+                )
         return runs
 
     def _add_transfers(self, feed: Feed, stops: _Numbers, routes: _Numbers) -> None:
@@ -179,7 +234,9 @@ class Builder:
             try:
                 transfer = Transfer(
                     stops=[stops[name] if (name := row[f"{end}_stop_id"]) else -1 for end in _ENDS],
-                    routes=[routes[name] if (name := row[f"{end}_route_id"]) else -1 for end in _ENDS],
+                    routes=[
+                        routes[name] if (name := row[f"{end}_route_id"]) else -1 for end in _ENDS
+                    ],
                     trips=[row[f"{end}_trip_id"] for end in _ENDS],
                     type=values.whole(row["transfer_type"]),
                     seconds=values.whole(row["min_transfer_time"]),
@@ -192,7 +249,10 @@ class Builder:
     def timetable(self) -> Timetable:
         """Everything added so far."""
         calls = [np.frombuffer(packed, np.int32).reshape(-1, 3) for _, _, packed in self._lines]
-        lines = [sorted(line, key=lambda trip: (trip.times[0, 1], trip.id)) for line in self._lines.values()]
+        lines = [
+            sorted(line, key=lambda trip: (trip.times[0, 1], trip.id))
+            for line in self._lines.values()
+        ]
         trips = [trip for line in lines for trip in line]
         exceptions = [(*when, runs) for when, runs in self._exceptions.items()]
         return Timetable(
@@ -218,17 +278,28 @@ class Builder:
         )
 
 
-def _position(row: Row) -> Position | None:
-    lat, lon = values.number(row["stop_lat"]), values.number(row["stop_lon"])
-    return None if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0 else (lat, lon)
+def _position(row: Row) -> LatLon | None:
+    lat = values.number(row["stop_lat"])
+    lon = values.number(row["stop_lon"])
+    return (
+        None
+        if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0
+        else (lat, lon)
+    )
 
 
 def _lowest_fare(fares: list[Fare], route: Row) -> float | None:
     """The lowest price among the fares that name a route, or else among those that name none."""
-    named, general = [], []
+    named = []
+    general = []
     for fare in fares:
-        price, agency = values.number(fare["attributes"]["price"]), fare["attributes"]["agency_id"]
-        if price is None or price < 0 or (agency and route["agency_id"] and agency != route["agency_id"]):
+        price = values.number(fare["attributes"]["price"])
+        agency = fare["attributes"]["agency_id"]
+        if (
+            price is None
+            or price < 0
+            or (agency and route["agency_id"] and agency != route["agency_id"])
+        ):
             continue
         covered = {rule["route_id"] for rule in fare["rules"]} or {""}
         if route["route_id"] in covered:

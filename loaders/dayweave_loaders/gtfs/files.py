@@ -16,35 +16,57 @@ from dayweave.errors import InputError
 Row = dict[str, str]
 
 MOST_TABLE_BYTES = 4 * 2**30
-_REMEDY = "give a GTFS feed: a zip file or a folder with stops.txt, routes.txt, trips.txt and stop_times.txt"
+_REMEDY = (
+    "give a GTFS feed: a zip file or a folder with stops.txt, routes.txt, trips.txt and "
+    "stop_times.txt"
+)
 _UNREADABLE = (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
 
 
 class Feed:
-    """A zip file or a folder. The tables may lie in a folder, or in one more zip file, inside it."""
+    """A zip file or a folder.
+
+    The tables may lie in a folder, or in one more zip file, inside it.
+    """
 
     def __init__(self, path: Path, name: str) -> None:
-        self.path, self.name = path, name
+        self.path = path
+        self.name = name
         try:
             if path.is_dir():
-                found = [file for pattern in ("*", "*/*", "*/*/*") for file in path.glob(pattern) if file.is_file()]
-                files: dict[str, Callable[[], bytes]] = {file.as_posix(): file.read_bytes for file in found}
+                found = [
+                    file
+                    for pattern in ("*", "*/*", "*/*/*")
+                    for file in path.glob(pattern)
+                    if file.is_file()
+                ]
+                files: dict[str, Callable[[], bytes]] = {
+                    file.as_posix(): file.read_bytes for file in found
+                }
             else:
                 files = self._unzipped(path.read_bytes())
-            inner = [name for name in files if name.lower().endswith(".zip") and "__MACOSX" not in name]
+            inner = [
+                name for name in files if name.lower().endswith(".zip") and "__MACOSX" not in name
+            ]
             if len(inner) == 1 and not _homes(files):
                 files = self._unzipped(files[inner[0]]())
         except zipfile.BadZipFile:
             raise InputError(f"{path}: is not a zip file, or is cut short; {_REMEDY}") from None
         except _UNREADABLE as error:
-            raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}); check the path") from None
+            raise InputError(
+                f"{path}: cannot be read ({getattr(error, 'strerror', error)}); check the path"
+            ) from None
         homes = _homes(files)
         if len(homes) > 1 or (not homes and len(inner) > 1):
-            raise InputError(f"{path}: holds several feeds; unpack it and pass each with its own --gtfs")
+            raise InputError(
+                f"{path}: holds several feeds; unpack it and pass each with its own --gtfs"
+            )
         if not homes:
             raise InputError(f"{path}: has no stop_times.txt; {_REMEDY}")
         paths = {PurePosixPath(name): read for name, read in files.items()}
-        self._files = {file.name.lower(): read for file, read in paths.items() if file.parent == homes[0]}
+        self._files = {
+            file.name.lower(): read for file, read in paths.items() if file.parent == homes[0]
+        }
 
     def _unzipped(self, data: bytes) -> dict[str, Callable[[], bytes]]:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -54,15 +76,23 @@ class Feed:
                 raise InputError(f"{self.path}: {problem}; cut the feed down to your region")
         return {name.replace("\\", "/"): partial(archive.read, name) for name in archive.namelist()}
 
-    def table(self, name: str, needed: tuple[str, ...], optional: tuple[str, ...] = ()) -> pl.DataFrame:
-        """These columns of a table, as trimmed text. A blank or absent value is empty, and so is an absent table."""
+    def table(
+        self, name: str, needed: tuple[str, ...], optional: tuple[str, ...] = ()
+    ) -> pl.DataFrame:
+        """These columns of a table, as trimmed text.
+
+        A blank or absent value is empty, and so is an absent table.
+        """
         columns = (*needed, *optional)
         frame = self._parse(name) if name in self._files else pl.DataFrame()
         if frame.is_empty():
             return pl.DataFrame(schema=dict.fromkeys(columns, pl.String))
         headers = {header.strip(' \t"\ufeff').lower(): header for header in frame.columns}
         if missing := [column for column in needed if column not in headers]:
-            problem = f"has no column {missing[0]}; the first line must name the columns, with commas between"
+            problem = (
+                f"has no column {missing[0]}; "
+                "the first line must name the columns, with commas between"
+            )
             raise InputError(f"{self.path}: {name}, line 1: {problem}")
         frame = frame.select(
             pl.col(headers[column]).fill_null("").str.strip_chars(' \t\r"').alias(column)
@@ -70,7 +100,9 @@ class Feed:
             if column in headers
         )
         frame = frame.filter(pl.any_horizontal(pl.all() != ""))
-        return frame.with_columns(pl.lit("").alias(column) for column in columns if column not in headers)
+        return frame.with_columns(
+            pl.lit("").alias(column) for column in columns if column not in headers
+        )
 
     def rows(self, name: str, needed: tuple[str, ...], optional: tuple[str, ...] = ()) -> list[Row]:
         """The distinct rows of a table."""
@@ -80,18 +112,30 @@ class Feed:
         try:
             data = _as_utf8(self._files[name]()).lstrip()
         except _UNREADABLE as error:
-            raise InputError(f"{self.path}: {name} cannot be read ({error}); fetch the feed again") from None
+            raise InputError(
+                f"{self.path}: {name} cannot be read ({error}); fetch the feed again"
+            ) from None
         if b"\n" not in data:
             data = data.replace(b"\r", b"\n")
         try:
-            return pl.read_csv(data, infer_schema=False, truncate_ragged_lines=True, raise_if_empty=False)
+            return pl.read_csv(
+                data, infer_schema=False, truncate_ragged_lines=True, raise_if_empty=False
+            )
         except pl.exceptions.PolarsError:
             pass
         try:  # stray quotes: read each line by itself, so that one cannot swallow the rest
-            header, *rows = (next(csv.reader([line], skipinitialspace=True)) for line in data.decode().splitlines())
+            header, *rows = (
+                next(csv.reader([line], skipinitialspace=True))
+                for line in data.decode().splitlines()
+            )
         except csv.Error as error:
-            raise InputError(f"{self.path}: {name} is not a CSV file ({error}); fetch the feed again") from None
-        columns = {title: [row[i] if i < len(row) else "" for row in rows] for i, title in enumerate(header)}
+            raise InputError(
+                f"{self.path}: {name} is not a CSV file ({error}); fetch the feed again"
+            ) from None
+        columns = {
+            title: [row[i] if i < len(row) else "" for row in rows]
+            for i, title in enumerate(header)
+        }
         return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
 
 

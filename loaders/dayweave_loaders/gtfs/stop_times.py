@@ -17,8 +17,16 @@ _DAY = 86_400
 def read_stop_times(
     feed: Feed, stops: dict[str, int], stop_at: Array, dropped: Counter[str]
 ) -> Iterator[tuple[str, Array, Array]]:
-    """For each sound trip: its id, [call, 3] of stop, pickup and drop-off type, and [call, 2] of seconds."""
-    optional = ("arrival_time", "departure_time", "pickup_type", "drop_off_type", "shape_dist_traveled")
+    """For each sound trip: its id, [call, 3] of stop, pickup and drop-off type, and [call, 2] of
+    seconds.
+    """
+    optional = (
+        "arrival_time",
+        "departure_time",
+        "pickup_type",
+        "drop_off_type",
+        "shape_dist_traveled",
+    )
     table = feed.table("stop_times.txt", ("trip_id", "stop_id", "stop_sequence"), optional).select(
         "trip_id",
         stop=pl.col("stop_id").replace_strict(stops, default=None, return_dtype=pl.Int32),
@@ -36,10 +44,14 @@ def read_stop_times(
     table = table.sort("trip_id", "sequence", maintain_order=True)
 
     calls = table.select("stop", "pickup", "drop_off").to_numpy().astype(np.int32)
-    times = table.select(a=pl.coalesce("arrival", "departure"), d=pl.coalesce("departure", "arrival")).to_numpy()
+    times = table.select(
+        a=pl.coalesce("arrival", "departure"), d=pl.coalesce("departure", "arrival")
+    ).to_numpy()
     distance = table["distance"].to_numpy()
     starts = np.flatnonzero(table["trip_id"].is_first_distinct().to_numpy())
-    for trip, (start, end) in zip(table["trip_id"].gather(starts), pairwise([*starts, len(table)]), strict=False):
+    for trip, (start, end) in zip(
+        table["trip_id"].gather(starts), pairwise([*starts, len(table)]), strict=False
+    ):
         own = np.array(times[start:end], dtype=float)
         if fault := _complete(own, stop_at[calls[start:end, 0]], distance[start:end]):
             dropped[fault] += 1
@@ -54,7 +66,10 @@ def _seconds(column: str) -> pl.Expr:
 
 
 def _complete(times: Array, positions: Array, distance: Array) -> str | None:
-    """Fill blank times in place, in proportion to distance. Gives the reason if the trip is broken."""
+    """Fill blank times in place, in proportion to distance.
+
+    Gives the reason if the trip is broken.
+    """
     if len(times) < 2:
         return "trips with fewer than two stops"
     known = ~np.isnan(times[:, 0])
@@ -69,9 +84,11 @@ def _complete(times: Array, positions: Array, distance: Array) -> str | None:
     if not known.all():
         if not (np.diff(distance) > 0).all():
             distance = np.cumsum([0, *(metres_between(positions[:-1], positions[1:]) + 1)])
-        timed, blank = np.flatnonzero(known), np.flatnonzero(~known)
+        timed = np.flatnonzero(known)
+        blank = np.flatnonzero(~known)
         following = np.searchsorted(timed, blank)
-        before, after = timed[following - 1], timed[following]
+        before = timed[following - 1]
+        after = timed[following]
         share = (distance[blank] - distance[before]) / (distance[after] - distance[before])
         times[blank] = (times[before, 1] + share * (times[after, 0] - times[before, 1]))[:, None]
     return None

@@ -7,12 +7,31 @@ from datetime import date
 TIME = r"^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?$"
 
 _BASIC_MODES = {
-    **{0: "tram", 1: "metro", 2: "train", 3: "bus", 4: "ferry", 5: "tram", 6: "gondola", 7: "funicular"},
+    **{
+        0: "tram",
+        1: "metro",
+        2: "train",
+        3: "bus",
+        4: "ferry",
+        5: "tram",
+        6: "gondola",
+        7: "funicular",
+    },
     **{11: "bus", 12: "metro"},
 }
 # Extended route types, by their hundreds. Coaches and trolleybuses pool with buses.
 _EXTENDED_MODES = {
-    **{1: "train", 2: "bus", 3: "train", 4: "metro", 5: "metro", 6: "metro", 7: "bus", 8: "bus", 9: "tram"},
+    **{
+        1: "train",
+        2: "bus",
+        3: "train",
+        4: "metro",
+        5: "metro",
+        6: "metro",
+        7: "bus",
+        8: "bus",
+        9: "tram",
+    },
     **{10: "ferry", 11: "plane", 12: "ferry", 13: "gondola", 14: "funicular", 15: "taxi"},
 }
 

@@ -14,4 +14,6 @@ def projection(source: str, target: str) -> Transformer:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
         wrong = target if source == DEGREES else source
-        raise InputError(f"crs: '{wrong}' is not a coordinate system; give a code such as EPSG:27700") from None
+        raise InputError(
+            f"crs: '{wrong}' is not a coordinate system; give a code such as EPSG:27700"
+        ) from None

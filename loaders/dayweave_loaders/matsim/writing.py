@@ -29,9 +29,9 @@ def write_matsim(plans: Iterable[Plan], file: IO[str], crs: str | None) -> None:
 
     file.write(_HEAD)
     attributes = Element("attributes")
-    SubElement(attributes, "attribute", {"name": "coordinateReferenceSystem", "class": "java.lang.String"}).text = (
-        crs or DEGREES
-    )
+    SubElement(
+        attributes, "attribute", {"name": "coordinateReferenceSystem", "class": "java.lang.String"}
+    ).text = crs or DEGREES
     write(attributes)
     for plan in plans:
         write(_person(plan, project))
@@ -45,21 +45,33 @@ def _time(minute: int) -> str:
 def _person(plan: Plan, project: Transformer) -> Element:
     person = Element("person", id=plan.traveller)
     day = SubElement(person, "plan", selected="yes", score=str(-plan.expected))
-    first, last = plan.steps[0], plan.steps[-1]
+    first = plan.steps[0]
+    last = plan.steps[-1]
     trip: list[Step] = []
 
     def stop(kind: str, place: str | None, start: int | None, end: int | None) -> None:
         if len(day):
             mode = max((step.mode for step in trip if step.mode), key=mode_rank, default="walk")
-            times = (trip[0].start.median, trip[-1].end.median) if trip else (start or 0, start or 0)
+            times = (
+                (trip[0].start.median, trip[-1].end.median) if trip else (start or 0, start or 0)
+            )
             leg = {"dep_time": _time(times[0]), "trav_time": _time(times[1] - times[0])}
             SubElement(day, "leg", leg, mode=mode if mode in STREET_MODES else "pt")
         trip.clear()
-        known, where = plan.places.get(str(place), {}), {"facility": str(place)}
+        known = plan.places.get(str(place), {})
+        where = {"facility": str(place)}
         if "lat" in known:
-            where = dict(zip("xy", (f"{v:.6f}" for v in project.transform(known["lon"], known["lat"])), strict=True))
+            where = dict(
+                zip(
+                    "xy",
+                    (f"{v:.6f}" for v in project.transform(known["lon"], known["lat"])),
+                    strict=True,
+                )
+            )
         when = {
-            name: _time(minute) for name, minute in (("start_time", start), ("end_time", end)) if minute is not None
+            name: _time(minute)
+            for name, minute in (("start_time", start), ("end_time", end))
+            if minute is not None
         }
         SubElement(day, "activity", {"type": kind, **where, **when})
 

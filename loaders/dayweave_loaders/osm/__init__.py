@@ -11,11 +11,20 @@ from dayweave_loaders.osm.extract import read_extract
 
 
 def read_osm(path: Path, dropped: Counter[str], box: Box | None) -> tuple[Streets, Places]:
-    """The streets and places of a PBF or XML file. What cannot be used is counted in `dropped`, by reason."""
+    """The streets and places of a PBF or XML file.
+
+    What cannot be used is counted in `dropped`, by reason.
+    """
     extract = read_extract(path, box)
     streets = build_streets(extract, dropped)
     if box and not len(streets.way):
-        raise InputError(f"{path}: has no streets inside --bbox; give it as west,south,east,north, longitude first")
+        raise InputError(
+            f"{path}: has no streets inside --bbox; "
+            "give it as west,south,east,north, longitude first"
+        )
     if not len(streets.way):
-        raise InputError(f"{path}: holds no streets; use an extract with the ways tagged `highway` and their nodes")
+        raise InputError(
+            f"{path}: holds no streets; "
+            "use an extract with the ways tagged `highway` and their nodes"
+        )
     return streets, build_places(extract, dropped)

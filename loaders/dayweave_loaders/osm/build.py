@@ -26,7 +26,9 @@ def build_streets(extract: Extract, dropped: Counter[str]) -> Streets:
             dropped["ways closed to the public"] += 1
             continue
         nodes = [node for node, _ in groupby(way.nodes)]
-        present = [list(run) for known, run in groupby(nodes, extract.positions.__contains__) if known]
+        present = [
+            list(run) for known, run in groupby(nodes, extract.positions.__contains__) if known
+        ]
         if sum(map(len, present)) < len(nodes):
             dropped["parts of ways beyond the edge of the map"] += 1
         runs += [(len(ways), run) for run in present if len(run) > 1]
@@ -36,19 +38,32 @@ def build_streets(extract: Extract, dropped: Counter[str]) -> Streets:
     uses = Counter(node for _, run in runs for node in run)
     pieces: list[tuple[int, list[int]]] = []
     for number, run in runs:
-        inner = [index for index in range(1, len(run) - 1) if uses[run[index]] > 1 or run[index] in extract.barriers]
-        pieces += [(number, run[start : end + 1]) for start, end in pairwise([0, *inner, len(run) - 1])]
+        inner = [
+            index
+            for index in range(1, len(run) - 1)
+            if uses[run[index]] > 1 or run[index] in extract.barriers
+        ]
+        pieces += [
+            (number, run[start : end + 1]) for start, end in pairwise([0, *inner, len(run) - 1])
+        ]
 
     end_nodes = np.array([(piece[0], piece[-1]) for _, piece in pieces], np.int64).reshape(-1, 2)
     junctions, ends = np.unique(end_nodes, return_inverse=True)
-    shape = np.array([extract.positions[node] for _, piece in pieces for node in piece]).reshape(-1, 2)
+    shape = np.array([extract.positions[node] for _, piece in pieces for node in piece]).reshape(
+        -1, 2
+    )
     start = offsets([len(piece) for _, piece in pieces])
     along = np.concatenate([[0], np.cumsum(metres_between(shape[:-1], shape[1:]))])
-    lights = [sum(node in extract.signals for node in (*piece[1:], *piece[:-1])) / 2 for _, piece in pieces]
+    lights = [
+        sum(node in extract.signals for node in (*piece[1:], *piece[:-1])) / 2
+        for _, piece in pieces
+    ]
     return Streets(
         junction_osm=junctions,
         junction_at=np.array([extract.positions[node] for node in junctions.tolist()]),
-        junction_closed=np.array([extract.barriers.get(node, 0) for node in junctions.tolist()], np.uint8),
+        junction_closed=np.array(
+            [extract.barriers.get(node, 0) for node in junctions.tolist()], np.uint8
+        ),
         ends=ends.reshape(-1, 2).astype(np.int32),
         way=np.array([number for number, _ in pieces], np.int32),
         metres=np.maximum(along[start[1:] - 1] - along[start[:-1]], 0.01),
@@ -60,14 +75,18 @@ def build_streets(extract: Extract, dropped: Counter[str]) -> Streets:
         way_kmh=np.array([meaning.street_kmh(way.tags) for way in ways], np.float32),
         way_name=[way.tags.get("name") or way.tags.get("ref", "") for way in ways],
         way_kind=[meaning.street_kind(way.tags) for way in ways],
-        restrictions=_restrictions(extract.restrictions, [(ways[way].id, piece) for way, piece in pieces], dropped),
+        restrictions=_restrictions(
+            extract.restrictions, [(ways[way].id, piece) for way, piece in pieces], dropped
+        ),
     )
 
 
 def _restrictions(
     relations: list[Restriction], pieces: list[tuple[int, list[int]]], dropped: Counter[str]
 ) -> list[tuple[int, bool, list[int]]]:
-    named = {ref for relation in relations for members in relation.members.values() for _, ref in members}
+    named = {
+        ref for relation in relations for members in relation.members.values() for _, ref in members
+    }
     arcs: dict[int, _WayArcs] = defaultdict(lambda: defaultdict(list))
     for street, (way, nodes) in enumerate(pieces):
         if way in named:
@@ -86,12 +105,18 @@ def _restrictions(
     return found
 
 
-def _turns(arcs: dict[int, _WayArcs], source: int, via: list[tuple[str, int]], target: int) -> list[list[int]]:
-    """The sequences of arcs that lead from one way, through a node or along other ways, into another."""
+def _turns(
+    arcs: dict[int, _WayArcs], source: int, via: list[tuple[str, int]], target: int
+) -> list[list[int]]:
+    """The sequences of arcs that lead from one way, through a node or along other ways, into
+    another.
+    """
     if not via:
         return []
     through = [ref for kind, ref in via if kind == "w"]
-    entries = [node for node in arcs[source] if node in arcs[through[0]]] if through else [via[0][1]]
+    entries = (
+        [node for node in arcs[source] if node in arcs[through[0]]] if through else [via[0][1]]
+    )
     paths = []
     for entry in entries:
         middle: list[int] = []
@@ -122,9 +147,15 @@ def _follow(way: _WayArcs, start: int, goal: _WayArcs) -> tuple[list[int], int]:
 
 def build_places(extract: Extract, dropped: Counter[str]) -> Places:
     """Put each place at the middle of its nodes."""
-    names, positions, tags = [], [], []
+    names = []
+    positions = []
+    tags = []
     for place in {(place.kind, place.id): place for place in extract.places}.values():
-        points = [extract.positions[node] for node in dict.fromkeys(place.nodes) if node in extract.positions]
+        points = [
+            extract.positions[node]
+            for node in dict.fromkeys(place.nodes)
+            if node in extract.positions
+        ]
         if not points:
             dropped["places beyond the edge of the map"] += 1
             continue
@@ -134,4 +165,4 @@ def build_places(extract: Extract, dropped: Counter[str]) -> Places:
         names.append(f"{place.kind}/{place.id}")
         positions.append([sum(axis) / len(points) for axis in zip(*points, strict=True)])
         tags.append(place.tags)
-    return Places(names, np.array(positions).reshape(-1, 2), tags)
+    return Places(osm=names, at=np.array(positions).reshape(-1, 2), tags=tags)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import osmium
 from osmium.osm import NODE, RELATION, WAY
 
-from dayweave.city.geometry import Box, Position
+from dayweave.city.geometry import Box, LatLon
 from dayweave.errors import InputError
 from dayweave.formats.text import legible
 from dayweave.progress import advance
@@ -46,7 +46,7 @@ class Extract:
     restrictions: list[Restriction] = field(default_factory=list)
     barriers: dict[int, int] = field(default_factory=dict)
     signals: set[int] = field(default_factory=set)
-    positions: dict[int, Position] = field(default_factory=dict)
+    positions: dict[int, LatLon] = field(default_factory=dict)
     box: Box | None = None
 
 
@@ -60,7 +60,9 @@ def read_extract(path: Path, box: Box | None) -> Extract:
             advance(f"Reading {path.name}", done, len(passes))
             read(file, extract)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise InputError(f"{path}: is damaged or not a map ({error}); fetch it again, or {_REMEDY}") from None
+        raise InputError(
+            f"{path}: is damaged or not a map ({error}); fetch it again, or {_REMEDY}"
+        ) from None
     advance(f"Reading {path.name}", len(passes), len(passes))
     if box:
         extract.positions = {node: at for node, at in extract.positions.items() if box.holds(*at)}
@@ -78,7 +80,11 @@ def _format(path: Path) -> str:
             return name
     if b"OSMHeader" in start:
         return "pbf"
-    hint = "it is a zip file, so unpack it or pass it as --gtfs" if start.startswith(b"PK") else _REMEDY
+    hint = (
+        "it is a zip file, so unpack it or pass it as --gtfs"
+        if start.startswith(b"PK")
+        else _REMEDY
+    )
     raise InputError(f"{path}: is not an OpenStreetMap file; {hint}")
 
 
@@ -95,7 +101,9 @@ def _objects(file: _Source, kinds: Any, *keys: str, located: bool = False) -> It
     processor = osmium.FileProcessor(file, kinds)
     if located:
         processor = processor.with_locations()
-    chosen: Iterable[Any] = processor.with_filter(osmium.filter.KeyFilter(*keys)) if keys else processor
+    chosen: Iterable[Any] = (
+        processor.with_filter(osmium.filter.KeyFilter(*keys)) if keys else processor
+    )
     return (item for item in chosen if item.visible)
 
 
@@ -107,9 +115,9 @@ def _read_relations(file: _Source, extract: Extract) -> None:
             members: dict[str, list[tuple[str, int]]] = {}
             for member in relation.members:
                 members.setdefault(member.role, []).append((member.type, member.ref))
-            extract.restrictions.append(Restriction(tags, members))
+            extract.restrictions.append(Restriction(tags=tags, members=members))
         elif tags["type"] in ("multipolygon", "site") and (kept := meaning.place_tags(tags)):
-            extract.places.append(Element("relation", relation.id, kept, []))
+            extract.places.append(Element(kind="relation", id=relation.id, tags=kept, nodes=[]))
             for member in relation.members:
                 if member.type == "w" and member.role != "inner":
                     outlines.setdefault(member.ref, []).append(extract.places[-1])
@@ -120,7 +128,13 @@ def _read_relations(file: _Source, extract: Extract) -> None:
 
 def _read_tagged(file: _Source, extract: Extract) -> None:
     for item in _objects(
-        file, NODE | WAY, "highway", "barrier", "man_made", *meaning.PLACE_KEYS, located=bool(extract.box)
+        file,
+        NODE | WAY,
+        "highway",
+        "barrier",
+        "man_made",
+        *meaning.PLACE_KEYS,
+        located=bool(extract.box),
     ):
         if extract.box and _outside(item, extract.box):
             continue
@@ -132,16 +146,23 @@ def _read_tagged(file: _Source, extract: Extract) -> None:
             if tags.get("highway") == "traffic_signals":
                 extract.signals.add(item.id)
             if kept:
-                extract.places.append(Element("node", item.id, kept, [item.id]))
+                extract.places.append(Element(kind="node", id=item.id, tags=kept, nodes=[item.id]))
             continue
         if meaning.is_street(tags):
-            extract.streets.append(Element("way", item.id, tags, [node.ref for node in item.nodes]))
+            extract.streets.append(
+                Element(kind="way", id=item.id, tags=tags, nodes=[node.ref for node in item.nodes])
+            )
         if kept:
-            extract.places.append(Element("way", item.id, kept, [node.ref for node in item.nodes]))
+            extract.places.append(
+                Element(kind="way", id=item.id, tags=kept, nodes=[node.ref for node in item.nodes])
+            )
 
 
 def _outside(item: Any, box: Box) -> bool:
-    """Whether a node or way is known to miss the box. Those are passed over at once, which bounds the memory used."""
+    """Whether a node or way is known to miss the box.
+
+    Those are passed over at once, which bounds the memory used.
+    """
     locations = (node.location for node in ([item] if item.is_node() else item.nodes))
     return all(each.valid() and not box.holds(each.lat, each.lon) for each in locations)
 

@@ -6,7 +6,9 @@ from dayweave.errors import InputError
 
 
 class Person(NamedTuple):
-    """One member of a population: where they stand in its file, and their traveller file as data or its fault."""
+    """One member of a population: where they stand in its file, and their traveller file as data or
+    its fault.
+    """
 
     id: str
     origin: str

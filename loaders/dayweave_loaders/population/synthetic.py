@@ -23,44 +23,87 @@ _ERRANDS = {
     "meal": ({"amenity": "restaurant"}, 60),
 }
 _VISITS = {"visit": 45, "collection": 10, "appointment": 20}  # where the map has too few shops
-_CAR_SHARE, _BIKE_SHARE, _WORKING_SHARE = 0.55, 0.3, 0.75
-_WORK_METRES, _VISIT_METRES = 3_000, 1_000  # over which a place's pull falls by e
+_CAR_SHARE = 0.55
+_BIKE_SHARE = 0.3
+_WORKING_SHARE = 0.75
+_WORK_METRES = 3_000  # over which a place's pull falls by e
+_VISIT_METRES = 1_000
 _SAMPLE = 4_000
 
 
-def travellers(city: City | Network, count: int, seed: int, activities: tuple[int, int]) -> Iterator[dict[str, Any]]:
-    """Traveller files as data. Each depends on the seed and their number alone, so a larger population extends it."""
+def travellers(
+    city: City | Network, count: int, seed: int, activities: tuple[int, int]
+) -> Iterator[dict[str, Any]]:
+    """Traveller files as data.
+
+    Each depends on the seed and their number alone, so a larger population extends it.
+    """
     places = _OnNetwork(city) if isinstance(city, Network) else _OnMap(city)
     for number in range(1, count + 1):
         random = np.random.default_rng([seed, number])
-        home, wanted = places.home(random), int(random.integers(activities[0], activities[1] + 1))
+        home = places.home(random)
+        wanted = int(random.integers(activities[0], activities[1] + 1))
         todo: list[dict[str, Any]] = []
         if random.random() < _WORKING_SHARE:
-            start, minutes = 15 * int(random.integers(32, 39)), int(random.choice([240, 360, 420, 450]))
+            start = 15 * int(random.integers(32, 39))
+            minutes = int(random.choice([240, 360, 420, 450]))
             times = {
                 "minutes": minutes,
                 "window": [clock(start), clock(start + minutes + 120)],
                 "start_by": clock(start),
             }
-            todo.append({"id": "work", "at": places.work(random, home), **times, "delay": {"mean": 10, "sd": 8}})
-        kinds = [*random.permutation(list(places.errands)).tolist(), *_VISITS, *(f"errand-{n}" for n in range(wanted))]
+            todo.append(
+                {
+                    "id": "work",
+                    "at": places.work(random, home),
+                    **times,
+                    "delay": {"mean": 10, "sd": 8},
+                }
+            )
+        kinds = [
+            *random.permutation(list(places.errands)).tolist(),
+            *_VISITS,
+            *(f"errand-{n}" for n in range(wanted)),
+        ]
         for kind in kinds[: wanted - len(todo)]:
             tags, minutes = places.errands.get(kind, (None, _VISITS.get(kind, 10)))
-            where = {"at": {"find": tags, "count": 2}} if tags else {"at": places.visit(random, home)}
+            where = (
+                {"at": {"find": tags, "count": 2}} if tags else {"at": places.visit(random, home)}
+            )
             delay = {"mean": round(0.15 * minutes, 1), "sd": round(0.15 * minutes, 1)}
-            terms = {"minutes": minutes, "window": ["08:00", "21:00"], "delay": delay, "skip": 6 + minutes / 20}
+            terms = {
+                "minutes": minutes,
+                "window": ["08:00", "21:00"],
+                "delay": delay,
+                "skip": 6 + minutes / 20,
+            }
             todo.append({"id": kind, **where, **terms})
         if "start_by" not in todo[0]:
-            todo[0]["prefer_start"] = {"at": clock(30 * int(random.integers(19, 31))), "early": 0.01, "late": 0.01}
-        vehicles = [name for name, share in (("car", _CAR_SHARE), ("bike", _BIKE_SHARE)) if random.random() < share]
-        modes = {"walk": round(random.uniform(0.06, 0.1), 3), "bike": round(random.uniform(0.06, 0.14), 3)}
+            todo[0]["prefer_start"] = {
+                "at": clock(30 * int(random.integers(19, 31))),
+                "early": 0.01,
+                "late": 0.01,
+            }
+        vehicles = [
+            name
+            for name, share in (("car", _CAR_SHARE), ("bike", _BIKE_SHARE))
+            if random.random() < share
+        ]
+        modes = {
+            "walk": round(random.uniform(0.06, 0.1), 3),
+            "bike": round(random.uniform(0.06, 0.14), 3),
+        }
         yield {
             "id": f"synthetic-{seed}-{number:04}",
             "home": home,
             "day": ["06:00", "22:00"],
             "vehicles": vehicles,
             "activities": todo,
-            "preferences": {"boarding": 0.15, "money": round(random.uniform(0.1, 0.35), 2), "modes": modes},
+            "preferences": {
+                "boarding": 0.15,
+                "money": round(random.uniform(0.1, 0.35), 2),
+                "modes": modes,
+            },
         }
 
 
@@ -80,20 +123,31 @@ class _OnNetwork:
 
 
 class _OnMap:
-    """Homes lie along residential streets, and jobs where the map has shops and offices; without a map, by stops."""
+    """Homes lie along residential streets, and jobs where the map has shops and offices; without a
+    map, by stops.
+    """
 
     def __init__(self, city: City) -> None:
-        atlas, random = Atlas(city, Settings()), np.random.default_rng(0)
-        self.errands = {name: errand for name, errand in _ERRANDS.items() if with_tags(atlas, errand[0])}
+        atlas = Atlas(city, Settings())
+        random = np.random.default_rng(0)
+        self.errands = {
+            name: errand for name, errand in _ERRANDS.items() if with_tags(atlas, errand[0])
+        }
         if (walker := atlas.router("walk")) and city.places:
-            streets, usable = walker.streets, walker.turns.connected[::2] | walker.turns.connected[1::2]
-            lived = usable & np.isin(streets.way_kind, ("residential", "living_street"))[streets.way]
+            streets = walker.streets
+            usable = walker.turns.connected[::2] | walker.turns.connected[1::2]
+            lived = (
+                usable & np.isin(streets.way_kind, ("residential", "living_street"))[streets.way]
+            )
             weight = streets.metres * (lived if lived.any() else usable if usable.any() else 1)
             self._homes = streets.junction_at[
                 streets.ends[random.choice(len(weight), _SAMPLE, p=weight / weight.sum()), 0]
             ]
             jobs = city.places.at[
-                [not {"shop", "office", "craft", "healthcare"}.isdisjoint(t) for t in city.places.tags]
+                [
+                    not {"shop", "office", "craft", "healthcare"}.isdisjoint(t)
+                    for t in city.places.tags
+                ]
             ]
             jobs = jobs[walker.snap(jobs).away < 200] if len(jobs) else jobs
             self._jobs = np.vstack([jobs, self._homes[: max(len(jobs) // 4, 20)]])
@@ -111,7 +165,9 @@ class _OnMap:
         return _near(random, self._homes, home, _VISIT_METRES)
 
 
-def _near(random: np.random.Generator, points: Array, home: dict[str, float], metres: float) -> dict[str, float]:
+def _near(
+    random: np.random.Generator, points: Array, home: dict[str, float], metres: float
+) -> dict[str, float]:
     away = metres_between((home["lat"], home["lon"]), points)
     score = -away / metres - 1e6 * (away < 100) + random.gumbel(size=len(points))
     return _point(points[score.argmax()])

@@ -1,4 +1,7 @@
-"""The stored side of Dayweave, with a method for each command. Heavy modules are imported where they are needed."""
+"""The stored side of Dayweave, with a method for each command.
+
+Heavy modules are imported where they are needed.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,14 @@ from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
 from dayweave.results.containers import Plans, Table
 from dayweave.results.plan import Plan
-from dayweave.results.summaries import CitySummary, Comparison, ScenarioSummary, Simulation, TravellerRow, Trip
+from dayweave.results.summaries import (
+    CitySummary,
+    Comparison,
+    ScenarioSummary,
+    Simulation,
+    TravellerRow,
+    Trip,
+)
 from dayweave.scenarios.listings import city_summary, scenario_summary, traveller_row
 from dayweave.store import cities, plans, queries, scenarios, travellers
 from dayweave.store.database import Database
@@ -21,13 +31,19 @@ if TYPE_CHECKING:
     from dayweave.formats.reading import Source
 
 Date = str | datetime.date | None
-Where = str | tuple[float, float]
+TripEnd = str | tuple[float, float]
 
 
 def connect(
-    uri: str | None = None, *, username: str | None = None, password: str | None = None, database: str | None = None
+    uri: str | None = None,
+    *,
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
 ) -> Connection:
-    """Open the server named here or by `NEO4J_URI`, or else the private one, which is started if need be."""
+    """Open the server named here or by `NEO4J_URI`, or else the private one, which is started if
+    need be.
+    """
     return Connection(Database.open(uri, username, password, database))
 
 
@@ -56,9 +72,10 @@ class Connection:
         network: Source | None = None,
         bbox: Sequence[float] | None = None,
     ) -> CitySummary:
-        """Load a city from a map and feeds, or from a network file. It replaces a city of the same name.
+        """Load a city from a map and feeds, or from a network file.
 
-        `bbox` (west, south, east, north) keeps only that part of the map, and the trips that call there.
+        It replaces a city of the same name. `bbox` (west, south, east, north) keeps only that part
+        of the map, and the trips that call there.
         """
         from dayweave.scenarios import setup
 
@@ -80,15 +97,18 @@ class Connection:
     def trip(
         self,
         city: str,
-        origin: Where,
-        destination: Where,
+        origin: TripEnd,
+        destination: TripEnd,
         mode: str = "transit",
         *,
         date: Date = None,
         depart: str = "08:00",
         walk_speed: float | None = None,
     ) -> Trip:
-        """One journey on an undisturbed day, by walk, bike, car or transit. An end is (lat, lon) or a name."""
+        """One journey on an undisturbed day, by walk, bike, car or transit.
+
+        An end is (lat, lon) or a name.
+        """
         from dayweave.planning.trips import trip
 
         return trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
@@ -102,7 +122,9 @@ class Connection:
         settings: Source | None = None,
         support_points: File | None = None,
     ) -> ScenarioSummary:
-        """Create a scenario: a city on a date, with settings and perhaps support points of your own."""
+        """Create a scenario: a city on a date, with settings and perhaps support points of your
+        own.
+        """
         from dayweave.scenarios import setup
 
         points = None if support_points is None else Path(support_points)
@@ -112,7 +134,10 @@ class Connection:
     def copy_scenario(
         self, source: str, name: str, *changes: Source, city: str | None = None, date: Date = None
     ) -> ScenarioSummary:
-        """Copy a scenario with its travellers but no plans. `changes` are files or dicts of settings."""
+        """Copy a scenario with its travellers but no plans.
+
+        `changes` are files or dicts of settings.
+        """
         from dayweave.scenarios import setup
 
         setup.copy_scenario(self._db, source, name, city, date, list(changes))
@@ -127,7 +152,9 @@ class Connection:
         return scenario_summary(scenarios.find(self._db, name))
 
     def compare(self, before: str, after: str) -> Comparison:
-        """How two scenarios' current plans differ: `means`, `mode_shares`, and the `changes` of each traveller."""
+        """How two scenarios' current plans differ: `means`, `mode_shares`, and the `changes` of
+        each traveller.
+        """
         from dayweave.report.comparison import compare
         from dayweave.scenarios.reports import planned
 
@@ -143,8 +170,13 @@ class Connection:
 
         export_scenario(self._db, name, Path(file))
 
-    def import_scenario(self, file: File, *, name: str | None = None, city: str | None = None) -> ScenarioSummary:
-        """Store what `export_scenario` wrote, under other names if these are given. Nothing is replaced."""
+    def import_scenario(
+        self, file: File, *, name: str | None = None, city: str | None = None
+    ) -> ScenarioSummary:
+        """Store what `export_scenario` wrote, under other names if these are given.
+
+        Nothing is replaced.
+        """
         from dayweave.archive.importing import import_scenario
 
         return self.scenario(import_scenario(self._db, Path(file), name, city))
@@ -152,8 +184,9 @@ class Connection:
     def add_travellers(self, scenario: str, *sources: Source, crs: str | None = None) -> list[str]:
         """Add travellers, and give their ids. A known id is replaced, which makes its plan stale.
 
-        A bad file, dict or model is an error, and nothing is added. A folder, a CSV or a MATSim file (whose projection
-        is `crs`) is a population: its bad members are recorded with the reason, and the rest are added.
+        A bad file, dict or model is an error, and nothing is added. A folder, a CSV or a MATSim
+        file (whose projection is `crs`) is a population: its bad members are recorded with the
+        reason, and the rest are added.
         """
         from dayweave.scenarios import populations
 
@@ -168,15 +201,24 @@ class Connection:
         return populations.generate(self._db, scenario, count, seed, activities)
 
     def travellers(self, scenario: str) -> Table[TravellerRow]:
-        """A scenario's travellers, each with their current plan's figures or the reason that they have none."""
-        return Table(map(traveller_row, travellers.records(self._db, scenario, travellers.ids(self._db, scenario))))
+        """A scenario's travellers, each with their current plan's figures or the reason that they
+        have none.
+        """
+        return Table(
+            map(
+                traveller_row,
+                travellers.records(self._db, scenario, travellers.ids(self._db, scenario)),
+            )
+        )
 
     def remove_traveller(self, scenario: str, traveller: str) -> None:
         """Remove a traveller with their plans."""
         travellers.remove(self._db, scenario, traveller)
 
     def export_traveller(self, scenario: str, traveller: str, folder: File) -> list[Path]:
-        """Write a traveller's personal network, their file and their support points, for `solve` to read."""
+        """Write a traveller's personal network, their file and their support points, for `solve` to
+        read.
+        """
         from dayweave.planning.planner import Planner
         from dayweave.planning.problem_files import write_problem
 
@@ -198,15 +240,26 @@ class Connection:
         time_limit: float = Request.time_limit,
         memory_limit: float = Request.memory_limit,
     ) -> Iterator[tuple[str, Plan | DayweaveError]]:
-        """Plan these travellers, or all, and give each id with its stored plan or its error, holding few in memory.
+        """Plan these travellers, or all, and give each id with its stored plan or its error,
+        holding few in memory.
 
-        Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork is stored. The work
-        goes to so many local `workers`, or to a Dask `scheduler`. The other options are those of `solve`.
+        Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork
+        is stored. The work goes to so many local `workers`, or to a Dask `scheduler`. The other
+        options are those of `solve`.
         """
         from dayweave.planning.batch import Batch, plan_each
 
-        request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
-        return plan_each(self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler))
+        request = Request(
+            timing=timing,
+            alternatives=alternatives,
+            bounds=bounds,
+            non_dominated=non_dominated,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+        )
+        return plan_each(
+            self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler)
+        )
 
     def plan(
         self,
@@ -250,8 +303,13 @@ class Connection:
         """A traveller's current plan."""
         return plans.current(self._db, scenario, traveller)
 
-    def simulate(self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0) -> Simulation:
-        """How a traveller's current plan does on fresh days. The defaults give the plan's own `simulated`."""
+    def simulate(
+        self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0
+    ) -> Simulation:
+        """How a traveller's current plan does on fresh days.
+
+        The defaults give the plan's own `simulated`.
+        """
         from dayweave.planning.planner import Planner
 
         return Simulation(Planner(self._db, scenario).simulate(traveller, days, seed))
@@ -269,9 +327,10 @@ class Connection:
         seen: Mapping[str, float] | None = None,
         time_limit: float = Request.time_limit,
     ) -> Plan:
-        """Plan the rest of a day from `time`, and store it as the current plan. What is left out follows that plan.
+        """Plan the rest of a day from `time`, and store it as the current plan.
 
-        `seen` gives today's delays in minutes, by mode, route, line, activity or component; `@HH:MM` may follow a name.
+        What is left out follows that plan. `seen` gives today's delays in minutes, by mode, route,
+        line, activity or component; `@HH:MM` may follow a name.
         """
         from dayweave.planning.planner import Planner
         from dayweave.planning.told import Told
@@ -281,17 +340,40 @@ class Connection:
         return Planner(self._db, scenario).replan(traveller, told, Request(time_limit=time_limit))
 
     def export_plans(self, scenario: str, file: File, *, crs: str | None = None) -> None:
-        """Write the current plans as .csv, .parquet, .geojson, or MATSim's .xml or .xml.gz in the projection `crs`."""
+        """Write the current plans as .csv, .parquet, .geojson, or MATSim's .xml or .xml.gz in the
+        projection `crs`.
+        """
         from dayweave.scenarios.exports import export_plans
 
-        export_plans(plans.each_current(self._db, scenario, travellers.ids(self._db, scenario)), Path(file), crs)
+        export_plans(
+            plans.each_current(self._db, scenario, travellers.ids(self._db, scenario)),
+            Path(file),
+            crs,
+        )
 
-    def report(self, scenario: str, traveller: str | None = None, *, output: File, against: str | None = None) -> Path:
-        """Write one HTML page that works offline: on a traveller, or on a scenario, perhaps `against` another."""
+    def report(
+        self,
+        scenario: str,
+        traveller: str | None = None,
+        *,
+        output: File,
+        against: str | None = None,
+    ) -> Path:
+        """Write one HTML page that works offline: on a traveller, or on a scenario, perhaps
+        `against` another.
+        """
         from dayweave.scenarios.reports import write_report
 
         return write_report(self._db, scenario, traveller, against, Path(output))
 
-    def query(self, name_or_cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False) -> Table:
-        """The rows of a named query or of your own Cypher, which may change the store only if `write` is set."""
+    def query(
+        self,
+        name_or_cypher: str,
+        parameters: Mapping[str, Any] | None = None,
+        *,
+        write: bool = False,
+    ) -> Table:
+        """The rows of a named query or of your own Cypher, which may change the store only if
+        `write` is set.
+        """
         return Table(self._db.query(queries.cypher(name_or_cypher), parameters or {}, write=write))

@@ -25,12 +25,20 @@ def solve(
 ) -> Plan:
     """The best plan for a traveller on a network, each given as a path, a dict or a model.
 
-    `support_points` is a CSV of your own days, which replace every `delay`. `alternatives` asks for the next best
-    plans. Without `bounds` the search is a slow baseline; with hindsight timing it is the paper's as published, which
-    can also list the `non_dominated` plans. The limits are in seconds and gigabytes.
-    Raises `InputError` for bad input, and `Infeasible` if no plan is feasible.
+    `support_points` is a CSV of your own days, which replace every `delay`. `alternatives` asks for
+    the next best plans. Without `bounds` the search is a slow baseline; with hindsight timing it is
+    the paper's as published, which can also list the `non_dominated` plans. The limits are in
+    seconds and gigabytes. Raises `InputError` for bad input, and `Infeasible` if no plan is
+    feasible.
     """
-    request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
+    request = Request(
+        timing=timing,
+        alternatives=alternatives,
+        bounds=bounds,
+        non_dominated=non_dominated,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
     budget = Budget.of(request)
     problem, model = read_with_model(network, traveller, support_points, budget)
     supernetwork = Supernetwork(problem)

@@ -76,7 +76,9 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
     fault = size_fault(*shape)
     _require(not fault, str(fault))
     _require(minutes.shape == shape and minutes.dtype == np.int16, "its delays have another shape")
-    _require(0 <= minutes.min(initial=0) <= minutes.max(initial=0) <= MOST_DELAY, "a delay is amiss")
+    _require(
+        0 <= minutes.min(initial=0) <= minutes.max(initial=0) <= MOST_DELAY, "a delay is amiss"
+    )
     _require(
         probabilities.shape == (count,)
         and probabilities.dtype == np.float64
@@ -89,7 +91,9 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
     _require(all(type(each) is str for each in components), "a component is not a name")
     _require(all(type(z) is int and 0 <= z <= LAST_MINUTE for z in zones), "a zone is not a time")
     _require(list(zones) == sorted(set(zones)), "its zones are out of order")
-    return SupportPoints(probabilities=probabilities, components=components, zones=zones, minutes=minutes)
+    return SupportPoints(
+        probabilities=probabilities, components=components, zones=zones, minutes=minutes
+    )
 
 
 def traveller_dump(data: Any) -> Dump:

@@ -55,7 +55,9 @@ def import_scenario(db: Database, path: Path, name: str | None, city_name: str |
             unzipper = Unzipper(archive, path.stat().st_size)
             manifest = unzipper.json("manifest.json")
             if manifest["format"] > schema.FORMAT:
-                raise Unreadable(f"has format {manifest['format']}, from a later Dayweave; upgrade this one")
+                raise Unreadable(
+                    f"has format {manifest['format']}, from a later Dayweave; upgrade this one"
+                )
             record = contents.scenario_record(manifest["scenario"])
             city = contents.city_record(manifest["city"])
             points = None
@@ -67,9 +69,13 @@ def import_scenario(db: Database, path: Path, name: str | None, city_name: str |
         name = name or record.name
         check_name("scenario", name)
         if scenarios.listing(db, name):
-            raise InputError(f"There is already a scenario '{name}'; import this one under another with --name")
+            raise InputError(
+                f"There is already a scenario '{name}'; import this one under another with --name"
+            )
         with _city(db, path, unzipper, city, city_name or city.name) as stored_city:
-            _store_scenario(db, path, unzipper, record._replace(name=name, city=stored_city), points)
+            _store_scenario(
+                db, path, unzipper, record._replace(name=name, city=stored_city), points
+            )
     return name
 
 
@@ -84,7 +90,8 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     except (RecursionError, *_DAMAGE) as error:
         raise InputError(
-            f"{path}: is damaged, or not from `dayweave scenario export` ({_fault(error)}); export it again"
+            f"{path}: is damaged, or not from `dayweave scenario export` ({_fault(error)}); "
+            "export it again"
         ) from None
 
 
@@ -100,21 +107,30 @@ def _fault(error: Exception) -> str:
 
 
 @contextmanager
-def _city(db: Database, path: Path, unzipper: Unzipper, city: CityRecord, name: str) -> Iterator[str]:
-    """The name of the archive's city in the store. One that is new goes again if the block fails."""
+def _city(
+    db: Database, path: Path, unzipper: Unzipper, city: CityRecord, name: str
+) -> Iterator[str]:
+    """The name of the archive's city in the store.
+
+    One that is new goes again if the block fails.
+    """
     known = cities.listing(db)
     if same := [each.name for each in known if each.version == city.version]:
         yield same[0]
         return
     check_name("city", name)
     if name in (each.name for each in known):
-        raise InputError(f"There is already another city '{name}'; import this one under a new name with --city")
+        raise InputError(
+            f"There is already another city '{name}'; import this one under a new name with --city"
+        )
     with _reading(path):
         _store_city(db, unzipper, city, name)
     try:
         yield name
     except BaseException:
-        with suppress(DayweaveError):  # the store may be gone, or another scenario may use it by now
+        with suppress(
+            DayweaveError
+        ):  # the store may be gone, or another scenario may use it by now
             cities.remove(db, name)
         raise
 
@@ -133,7 +149,11 @@ def _store_city(db: Database, unzipper: Unzipper, city: CityRecord, name: str) -
 
 
 def _store_scenario(
-    db: Database, path: Path, unzipper: Unzipper, record: ScenarioRecord, points: SupportPoints | None
+    db: Database,
+    path: Path,
+    unzipper: Unzipper,
+    record: ScenarioRecord,
+    points: SupportPoints | None,
 ) -> None:
     ids: set[str] = set()
     with scenarios.drafting(db, record, points) as draft, _reading(path):

@@ -78,8 +78,8 @@ class Unzipper:
 
 def _too_large(what: str) -> Unreadable:
     return Unreadable(
-        f"{what} unpacks to over {MOST_EXPANSION} times the size of the file, so it may be damaged; "
-        "export it again, or, if you trust it, zip its files again without compression"
+        f"{what} unpacks to over {MOST_EXPANSION} times the size of the file, so it may be "
+        "damaged; export it again, or, if you trust it, zip its files again without compression"
     )
 
 
@@ -93,7 +93,8 @@ def _opened(archive: zipfile.ZipFile, name: str, most: float) -> Iterator[IO[byt
     # `zipfile` lacks some methods, and with the others it cannot stop at a given size.
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Unreadable(
-            f"{name} is compressed by a method other than plain Deflate; unpack the file, and zip it again with that"
+            f"{name} is compressed by a method other than plain Deflate; "
+            "unpack the file, and zip it again with that"
         )
     if info.file_size > most:  # and `zipfile` gives no more than an entry declares
         raise _too_large(name)
@@ -166,7 +167,9 @@ class _Line:
             raise ValueError("a support point is larger than any can be")
         if closing >= 0:
             mark = f"#{len(self._spooled)}"  # no base 64 begins so
-            self._spooled[mark] = Spooled(file=self._spool, start=self._start, stop=self._spool.tell())
+            self._spooled[mark] = Spooled(
+                file=self._spool, start=self._start, stop=self._spool.tell()
+            )
             self.text += mark.encode()
             self._start = None
         return stop

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dayweave.city.city import City
-from dayweave.city.geometry import Array, Position, metres_between
+from dayweave.city.geometry import Array, LatLon, metres_between
 from dayweave.city.streets import MODES
 from dayweave.model.fields import Delay
 from dayweave.model.network import Parking, Place
@@ -23,59 +23,73 @@ _LEAST_DELAY = 0.15  # minutes; below this a delay would always round to nothing
 
 
 @dataclass(eq=False)
-class Spot:
+class Site:
     """A place of the personal network."""
 
     id: str
     name: str
-    at: Position | None
+    at: LatLon | None
     parking: dict[str, Parking] = field(default_factory=dict)
 
 
 class Atlas:
-    """Gives spots their ids and finds paths, by straight line if the city has no map."""
+    """Gives sites their ids and finds paths, by straight line if the city has no map."""
 
     def __init__(self, city: City, settings: Settings) -> None:
-        self.city, self.settings = city, settings
-        self.spots: dict[str, Spot] = {}
+        self.city = city
+        self.settings = settings
+        self.sites: dict[str, Site] = {}
         self._rates = settings.delay_rates()
         self._snaps: dict[tuple[int, bytes], Snaps] = {}
 
-    def add(self, name: str, at: Position | None, wanted_id: str = "") -> Spot:
-        """A new spot, with an id made from its name."""
-        spot = Spot(unused_id(wanted_id or name, self.spots.keys()), name, at and (float(at[0]), float(at[1])))
-        self.spots[spot.id] = spot
-        return spot
+    def add(self, name: str, at: LatLon | None, wanted_id: str = "") -> Site:
+        """A new site, with an id made from its name."""
+        site = Site(
+            id=unused_id(wanted_id or name, self.sites.keys()),
+            name=name,
+            at=at and (float(at[0]), float(at[1])),
+        )
+        self.sites[site.id] = site
+        return site
 
     def places(self) -> dict[str, Place]:
-        """The spots as the network holds them."""
+        """The sites as the network holds them."""
         return {
-            spot.id: Place.model_validate(
-                {"name": spot.name, "parking": spot.parking or None}
-                | ({"lat": round(spot.at[0], 6), "lon": round(spot.at[1], 6)} if spot.at else {})
+            site.id: Place.model_validate(
+                {"name": site.name, "parking": site.parking or None}
+                | ({"lat": round(site.at[0], 6), "lon": round(site.at[1], 6)} if site.at else {})
             )
-            for spot in self.spots.values()
+            for site in self.sites.values()
         }
 
     def router(self, mode: str) -> Router | None:
         """The router of a street mode, if there is a map."""
-        return router_for(self.city.streets, MODES.index(mode), self.settings.speeds) if self.city.streets else None
+        return (
+            router_for(self.city.streets, MODES.index(mode), self.settings.speeds)
+            if self.city.streets
+            else None
+        )
 
     def _snap(self, router: Router, at: Array) -> Snaps:
         if (key := (router.mode, at.tobytes())) not in self._snaps:
             self._snaps[key] = router.snap(at)
         return self._snaps[key]
 
-    def paths(self, mode: str, origin: Spot, goals: Sequence[Spot]) -> list[Path | None]:
+    def paths(self, mode: str, origin: Site, goals: Sequence[Site]) -> list[Path | None]:
         """The best path to each goal."""
-        start, ends = positions([origin]), positions(goals)
+        start = positions([origin])
+        ends = positions(goals)
         if (router := self.router(mode)) is None:
             return [straight(start[0], end, self._kmh(mode)) for end in ends]
         reach = router.reach(self._snap(router, start), self._snap(router, ends))
         return [reach.path(goal) for goal in range(len(goals))]
 
-    def minutes(self, mode: str, origin: Spot, goals: Array | Snaps, limit: float = np.inf) -> Array:
-        """Roughly how long it takes to each position (exactly, on foot); infinite beyond `limit`."""
+    def minutes(
+        self, mode: str, origin: Site, goals: Array | Snaps, limit: float = np.inf
+    ) -> Array:
+        """Roughly how long it takes to each position (exactly, on foot); infinite
+        beyond `limit`.
+        """
         start = positions([origin])
         if (router := self.router(mode)) is None:
             minutes = 0.06 * DETOUR * metres_between(start, np.asarray(goals)) / self._kmh(mode)
@@ -83,16 +97,16 @@ class Atlas:
         snaps = goals if isinstance(goals, Snaps) else router.snap(goals)
         return router.reach(self._snap(router, start), snaps, 60 * limit).weight / 60
 
-    def walks_to_stops(self, service: Service, spot: Spot, limit: float) -> tuple[Array, Array]:
+    def walks_to_stops(self, service: Service, site: Site, limit: float) -> tuple[Array, Array]:
         """The served stops within so many minutes on foot, and those minutes."""
         walker = self.router("walk")
         stops, snaps = stops_on_map(service, walker) if walker else (service.served, None)
         at = service.timetable.stop_at[stops]
-        near = np.flatnonzero(metres_between(positions([spot]), at) <= limit / self.walk_minutes(1))
-        minutes = self.minutes("walk", spot, snaps.take(near) if snaps else at[near], limit)
+        near = np.flatnonzero(metres_between(positions([site]), at) <= limit / self.walk_minutes(1))
+        minutes = self.minutes("walk", site, snaps.take(near) if snaps else at[near], limit)
         return stops[near][np.isfinite(minutes)], minutes[np.isfinite(minutes)]
 
-    def street_near(self, mode: str, at: Position) -> tuple[str, float]:
+    def street_near(self, mode: str, at: LatLon) -> tuple[str, float]:
         """The name of the nearest street that a mode can use, and the metres to it."""
         if (router := self.router(mode)) is None:
             return "", 0.0
@@ -110,12 +124,14 @@ class Atlas:
         return rate.scaled(minutes) if rate.largest() * minutes >= _LEAST_DELAY else None
 
     def _kmh(self, mode: str) -> float:
-        return {"walk": self.settings.speeds.walk, "bike": self.settings.speeds.bike}.get(mode, _UNMAPPED_CAR_KMH)
+        return {"walk": self.settings.speeds.walk, "bike": self.settings.speeds.bike}.get(
+            mode, _UNMAPPED_CAR_KMH
+        )
 
 
-def positions(spots: Sequence[Spot]) -> Array:
-    """Where spots are, as [spot, 2]."""
-    return np.array([spot.at for spot in spots], dtype=float).reshape(-1, 2)
+def positions(sites: Sequence[Site]) -> Array:
+    """Where sites are, as [site, 2]."""
+    return np.array([site.at for site in sites], dtype=float).reshape(-1, 2)
 
 
 def whole_minutes(minutes: float) -> int:
@@ -127,7 +143,8 @@ def unused_id(name: str, taken: Container[str]) -> str:
     """A readable id of letters, digits and hyphens."""
     words = re.findall(r"[^\W_]+", re.sub(r"['\u2019]", "", name.lower()))
     stem = "-".join(words)[:_LONGEST_ID].rstrip("-") or "place"
-    found, number = stem, 1
+    found = stem
+    number = 1
     while found in taken:
         number += 1
         found = f"{stem}-{number}"

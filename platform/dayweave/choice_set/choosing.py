@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.choice_set.atlas import Atlas, Spot, positions
+from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.legs import Leg
 from dayweave.city.geometry import Array, metres_between
 from dayweave.routing.streets.router import DETOUR
@@ -25,9 +25,11 @@ _MOST_EFFORT = 400.0  # of a leg that cannot be made
 _CHANGE_MARGIN = 1  # minutes
 _CANDIDATES = 8  # journeys a leg in each search
 _LEAST_GAIN = 0.02
-_LONG_WALK, _LONGEST_JOURNEY = 30, 240  # minutes
+_LONG_WALK = 30  # minutes
+_LONGEST_JOURNEY = 240  # minutes
 _NEAR_ENOUGH = 2  # minutes behind the fastest journey
-_MOST_RIDES, _LONGEST_WALK = 5, 30  # of the fastest journeys
+_MOST_RIDES = 5  # of the fastest journeys
+_LONGEST_WALK = 30  # of the fastest journeys
 _FURTHER = 10  # minutes beyond the nearest stop, or beyond the usual limit to a station
 
 
@@ -41,7 +43,10 @@ class Ride(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Journey:
-    """A way to make a leg. `changes` is the minutes between rides; the arrays follow the leg's `minutes`."""
+    """A way to make a leg.
+
+    `changes` is the minutes between rides; the arrays follow the leg's `minutes`.
+    """
 
     leg: Leg
     rides: tuple[Ride, ...]
@@ -62,26 +67,36 @@ class Journey:
 
 
 def choose_journeys(atlas: Atlas, service: Service, legs: list[Leg]) -> list[Journey]:
-    """Search the whole city and choose; then search among the stops chosen, for what else they offer.
+    """Search the whole city and choose; then search among the stops chosen, for what else they
+    offer.
 
-    Those journeys spare effort, such as walking and changing. The stops left over go to the very fastest.
+    Those journeys spare effort, such as walking and changing. The stops left over go to the very
+    fastest.
     """
     finder = _Finder(atlas, service, legs)
     on_foot = dict(finder.on_foot)
-    effort = {leg: np.minimum(_WALK_EFFORT * minutes, _MOST_EFFORT) for leg, minutes in on_foot.items()}
+    effort = {
+        leg: np.minimum(_WALK_EFFORT * minutes, _MOST_EFFORT) for leg, minutes in on_foot.items()
+    }
     chosen: list[Journey] = []
     allowed = np.ones(len(service.timetable.stops), bool)
     for _ in range(2):
         _choose(finder.search(allowed), effort, chosen, atlas)
-        allowed = np.isin(np.arange(len(allowed)), [stop for journey in chosen for stop in journey.stops])
+        allowed = np.isin(
+            np.arange(len(allowed)), [stop for journey in chosen for stop in journey.stops]
+        )
     stops = {stop for journey in chosen for stop in journey.stops}
     if atlas.settings.choices.stops and len(stops) < atlas.settings.choices.stops_for_speed:
         _add_fastest(finder.search(np.ones_like(allowed), fastest=True), on_foot, chosen, atlas)
     return chosen
 
 
-def _add_fastest(candidates: list[Journey], minutes: dict[Leg, Array], chosen: list[Journey], atlas: Atlas) -> None:
-    """Add the journey that brings the most minutes of setting out near to their fastest, for each new stop."""
+def _add_fastest(
+    candidates: list[Journey], minutes: dict[Leg, Array], chosen: list[Journey], atlas: Atlas
+) -> None:
+    """Add the journey that brings the most minutes of setting out near to their fastest, for each
+    new stop.
+    """
     for journey in chosen:
         minutes[journey.leg] = np.minimum(minutes[journey.leg], journey.minutes)
     fastest = dict(minutes)
@@ -89,7 +104,9 @@ def _add_fastest(candidates: list[Journey], minutes: dict[Leg, Array], chosen: l
         fastest[journey.leg] = np.minimum(fastest[journey.leg], journey.minutes)
     stops = {stop for journey in chosen for stop in journey.stops}
     lacking = {leg: leg.weights * (minutes[leg] > fastest[leg] + _NEAR_ENOUGH) for leg in minutes}
-    serves = {journey: journey.minutes <= fastest[journey.leg] + _NEAR_ENOUGH for journey in candidates}
+    serves = {
+        journey: journey.minutes <= fastest[journey.leg] + _NEAR_ENOUGH for journey in candidates
+    }
     while gains := {
         journey: gain / (1 + len(journey.stops - stops))
         for journey, served in serves.items()
@@ -102,18 +119,26 @@ def _add_fastest(candidates: list[Journey], minutes: dict[Leg, Array], chosen: l
         serves = {journey: serves[journey] for journey in gains}
 
 
-def _choose(candidates: list[Journey], effort: dict[Leg, Array], chosen: list[Journey], atlas: Atlas) -> None:
-    """Add the journey that saves the largest share of effort for each new stop, until none is worth having."""
+def _choose(
+    candidates: list[Journey], effort: dict[Leg, Array], chosen: list[Journey], atlas: Atlas
+) -> None:
+    """Add the journey that saves the largest share of effort for each new stop, until none is worth
+    having.
+    """
     limits = atlas.settings.choices
     stops = {stop for journey in chosen for stop in journey.stops}
     counts = Counter(journey.leg for journey in chosen)
 
     def gain(journey: Journey) -> float:
-        return float(journey.leg.weights @ np.log(np.maximum(effort[journey.leg] / journey.effort, 1)))
+        return float(
+            journey.leg.weights @ np.log(np.maximum(effort[journey.leg] / journey.effort, 1))
+        )
 
     gains = {journey: gain(journey) for journey in candidates}
     while True:
-        gains = {j: g for j, g in gains.items() if g >= _LEAST_GAIN and counts[j.leg] < limits.journeys}
+        gains = {
+            j: g for j, g in gains.items() if g >= _LEAST_GAIN and counts[j.leg] < limits.journeys
+        }
         # The first journey of a main leg is taken whatever the limit on stops.
         fitting = [
             journey
@@ -133,23 +158,36 @@ def _choose(candidates: list[Journey], effort: dict[Leg, Array], chosen: list[Jo
 
 class _Finder:
     def __init__(self, atlas: Atlas, service: Service, legs: list[Leg]) -> None:
-        self._atlas, self._service, self._settings = atlas, service, atlas.settings
+        self._atlas = atlas
+        self._service = service
+        self._settings = atlas.settings
         self._steps = atlas.settings.board + atlas.settings.alight
-        self._changes = changes_of(service.timetable, service.footpaths, atlas.settings.speeds.walk, self._steps)
-        self._legs: dict[Spot, list[Leg]] = {}
+        self._changes = changes_of(
+            service.timetable, service.footpaths, atlas.settings.speeds.walk, self._steps
+        )
+        self._legs: dict[Site, list[Leg]] = {}
         for leg in legs:
             self._legs.setdefault(leg.origin, []).append(leg)
         self._walks = {
-            spot: self._walks_to_stops(spot) for spot in {end for leg in legs for end in (leg.origin, leg.goal)}
+            site: self._walks_to_stops(site)
+            for site in {end for leg in legs for end in (leg.origin, leg.goal)}
         }
         self.on_foot = self._walking_minutes()
         self._arrivals = cache(partial(raptor.ride_arrivals, service.runs))
 
-    def _walks_to_stops(self, spot: Spot) -> Array:
-        """Whole minutes to each stop, or NEVER: a row for the usual walks, and one with long walks as well."""
-        service, usual = self._service, self._settings.choices.stop_walk
-        stops, minutes = self._atlas.walks_to_stops(service, spot, limit := max(2 * usual, _LONGEST_WALK))
-        most = np.maximum(usual + _FURTHER * np.isin(stops, service.stations), minutes.min(initial=limit) + _FURTHER)
+    def _walks_to_stops(self, site: Site) -> Array:
+        """Whole minutes to each stop, or NEVER: a row for the usual walks, and one with long walks
+        as well.
+        """
+        service = self._service
+        usual = self._settings.choices.stop_walk
+        stops, minutes = self._atlas.walks_to_stops(
+            service, site, limit := max(2 * usual, _LONGEST_WALK)
+        )
+        most = np.maximum(
+            usual + _FURTHER * np.isin(stops, service.stations),
+            minutes.min(initial=limit) + _FURTHER,
+        )
         walks = np.full((2, len(service.timetable.stops)), NEVER)
         walks[:, stops] = np.maximum(1, np.ceil(minutes - 1e-6))
         walks[0, stops[minutes > most]] = NEVER
@@ -162,15 +200,22 @@ class _Finder:
             goals = positions([leg.goal for leg in legs])
             guess = self._atlas.walk_minutes(DETOUR) * metres_between(positions([origin]), goals)
             near = guess <= _LONG_WALK
-            guess[near] = np.minimum(self._atlas.minutes("walk", origin, goals[near], 2 * _LONG_WALK), _MOST_EFFORT)
+            guess[near] = np.minimum(
+                self._atlas.minutes("walk", origin, goals[near], 2 * _LONG_WALK), _MOST_EFFORT
+            )
             for leg, minutes in zip(legs, guess + 1, strict=True):
                 found[leg] = np.where(leg.minutes + minutes <= leg.deadline, minutes, _MOST_EFFORT)
         return found
 
     def search(self, allowed: Array, fastest: bool = False) -> list[Journey]:
-        """For each leg, the journeys that most often take the least effort; or for each main leg, the least time."""
-        runs, rounds = self._service.runs, _MOST_RIDES if fastest else self._settings.choices.transfers + 1
-        walk_effort, margin, sample = (1, 0, 2) if fastest else (_WALK_EFFORT, _CHANGE_MARGIN, _SAMPLE_MINUTES)
+        """For each leg, the journeys that most often take the least effort; or for each main leg,
+        the least time.
+        """
+        runs = self._service.runs
+        rounds = _MOST_RIDES if fastest else self._settings.choices.transfers + 1
+        walk_effort, margin, sample = (
+            (1, 0, 2) if fastest else (_WALK_EFFORT, _CHANGE_MARGIN, _SAMPLE_MINUTES)
+        )
         found = []
         for origin, every in self._legs.items():
             if not (legs := [leg for leg in every if leg.main or not fastest]):
@@ -179,20 +224,37 @@ class _Finder:
             leaving = np.unique(wanted // sample)[::-1] * sample
             access, *egress = (
                 np.where(walks < NEVER, np.rint(walk_effort * walks), NEVER).astype(np.int64)
-                for walks in (self._walks[spot][int(fastest)] for spot in (origin, *(leg.goal for leg in legs)))
+                for walks in (
+                    self._walks[site][int(fastest)]
+                    for site in (origin, *(leg.goal for leg in legs))
+                )
             )
-            # The nearest stop is reached in its true time, so that what leaves at once is not missed.
-            access[access < NEVER] += self._walks[origin].min() - access.min() + self._settings.board
+            # The nearest stop is reached in its true time, so that what leaves at once is not
+            # missed.
+            access[access < NEVER] += (
+                self._walks[origin].min() - access.min() + self._settings.board
+            )
             slack = self._steps + margin
             longest = np.minimum(
-                [walk_effort * self.on_foot[leg].min(initial=_MOST_EFFORT) for leg in legs], _LONGEST_JOURNEY
+                [walk_effort * self.on_foot[leg].min(initial=_MOST_EFFORT) for leg in legs],
+                _LONGEST_JOURNEY,
             ).astype(int)
             ends = access, np.array(egress), longest
             rows = raptor.journeys(runs, self._changes, allowed, *ends, leaving, rounds, slack)
-            board, alight = rows[:, 1::2], rows[:, 2::2]
-            rides = np.stack([runs.line_mode[runs.call_line[board]], runs.call_stop[board], runs.call_stop[alight]], -1)
+            board = rows[:, 1::2]
+            alight = rows[:, 2::2]
+            rides = np.stack(
+                [
+                    runs.line_mode[runs.call_line[board]],
+                    runs.call_stop[board],
+                    runs.call_stop[alight],
+                ],
+                -1,
+            )
             tallies: list[Counter[tuple[Ride, ...]]] = [Counter() for _ in legs]
-            for goal, count, row in zip(rows[:, 0].tolist(), (board >= 0).sum(1).tolist(), rides.tolist(), strict=True):
+            for goal, count, row in zip(
+                rows[:, 0].tolist(), (board >= 0).sum(1).tolist(), rides.tolist(), strict=True
+            ):
                 tallies[goal][tuple(Ride(*ride) for ride in row[:count])] += 1
             for leg, tally in zip(legs, tallies, strict=True):
                 ranked = sorted(tally, key=lambda rides: -tally[rides] / len(rides))
@@ -204,25 +266,42 @@ class _Finder:
 
     def _journey(self, leg: Leg, rides: tuple[Ride, ...]) -> Journey:
         changes = tuple(self._change(one, other) for one, other in pairwise(rides))
-        first, last = self._walks[leg.origin][1, rides[0].origin], self._walks[leg.goal][1, rides[-1].goal]
+        first = self._walks[leg.origin][1, rides[0].origin]
+        last = self._walks[leg.goal][1, rides[-1].goal]
 
         def minutes(margin: int) -> Array:
-            time, end = leg.minutes, len(leg.leaving)
-            for ride, before in zip(rides, (first, *(change + margin for change in changes)), strict=True):
+            time = leg.minutes
+            end = len(leg.leaving)
+            for ride, before in zip(
+                rides, (first, *(change + margin for change in changes)), strict=True
+            ):
                 ready = np.minimum(time + before + self._settings.board, end)
                 time = self._arrivals(*ride, end)[ready] + self._settings.alight
             return np.where(time + last <= leg.deadline, time + last - leg.minutes, _MOST_EFFORT)
 
         extra = (_WALK_EFFORT - 1) * (first + last + sum(changes)) + _RIDE_EFFORT * len(rides)
         stops = frozenset(stop for ride in rides for stop in (ride.origin, ride.goal))
-        return Journey(leg, rides, changes, stops, extra, minutes)
+        return Journey(
+            leg=leg, rides=rides, changes=changes, stops=stops, extra=extra, timed=minutes
+        )
 
     def _change(self, one: Ride, other: Ride) -> int:
         """A ride pools lines, so the strictest rule among theirs holds."""
-        (start, stop, minutes), stops, service = self._changes, (one.goal, other.origin), self._service
-        usual = int(minutes[start[one.goal] + np.searchsorted(stop[start[one.goal] : start[one.goal + 1]], stops[1])])
+        (start, stop, minutes) = self._changes
+        stops = (one.goal, other.origin)
+        service = self._service
+        usual = int(
+            minutes[
+                start[one.goal]
+                + np.searchsorted(stop[start[one.goal] : start[one.goal + 1]], stops[1])
+            ]
+        )
         if stops not in (rules := rules_of(service.timetable)).at:
             return usual
         arriving = {service.sign(line).routes[-1] for line, _, _ in service.lines_between(*one)}
         leaving = {service.sign(line).routes[0] for line, _, _ in service.lines_between(*other)}
-        return max(usual, int(min(np.ceil(rules.least_seconds(stops, arriving, leaving) / 60), NEVER)) - self._steps)
+        return max(
+            usual,
+            int(min(np.ceil(rules.least_seconds(stops, arriving, leaving) / 60), NEVER))
+            - self._steps,
+        )

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from opening_hours import OpeningHours, State
 
-from dayweave.city.geometry import Position
+from dayweave.city.geometry import LatLon
 from dayweave.model.clock import LAST_MINUTE
 
 Window = tuple[int, int]
@@ -15,15 +15,20 @@ _DAY = 24 * 60
 _NEEDS_POSITION = re.compile("PH|sunrise|sunset|dawn|dusk")
 
 
-def mapped_hours(text: str, at: Position, day: date) -> list[Window]:
-    """The windows of an `opening_hours` tag, in minutes from that date's midnight. "Unknown" counts as open."""
+def mapped_hours(text: str, at: LatLon, day: date) -> list[Window]:
+    """The windows of an `opening_hours` tag, in minutes from that date's midnight. "Unknown" counts
+    as open.
+    """
     midnight = datetime.combine(day, time())
     hours = OpeningHours(text, coords=at if _NEEDS_POSITION.search(text) else None)
     windows: list[Window] = []
-    for start, end, state, _ in hours.intervals(midnight, midnight + timedelta(minutes=LAST_MINUTE)):
+    for start, end, state, _ in hours.intervals(
+        midnight, midnight + timedelta(minutes=LAST_MINUTE)
+    ):
         if state != State.CLOSED:
             opens, closes = (
-                (moment.replace(tzinfo=None) - midnight) // timedelta(minutes=1) for moment in (start, end)
+                (moment.replace(tzinfo=None) - midnight) // timedelta(minutes=1)
+                for moment in (start, end)
             )
             if windows and windows[-1][1] >= opens:
                 opens = windows.pop()[0]
@@ -36,5 +41,9 @@ def assumed_hours(tags: dict[str, str], table: dict[str, Window]) -> list[Window
     for kind in (*(f"{key}={value}" for key, value in tags.items()), *tags):
         if kind in table:
             opens, closes = table[kind]
-            return [(opens + shift, min(closes + shift, LAST_MINUTE)) for shift in (0, _DAY) if opens < 2 * _DAY]
+            return [
+                (opens + shift, min(closes + shift, LAST_MINUTE))
+                for shift in (0, _DAY)
+                if opens < 2 * _DAY
+            ]
     return [ALWAYS]

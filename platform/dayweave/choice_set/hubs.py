@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from dayweave.choice_set.atlas import Atlas, Spot, positions
+from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.car_parks import car_parks_of
 from dayweave.choice_set.choosing import Journey
 from dayweave.choice_set.legs import Leg
@@ -16,23 +16,31 @@ from dayweave.model.network import Parking
 from dayweave.model.traveller import Traveller
 from dayweave.routing.transit.service import Service
 
-_STATION_METRES, _STOP_METRES = 300, 500  # from a car park
-_LEAST_DRIVE, _LEAST_RIDE, _LONGEST_CYCLE = 500, 1_000, 6_000  # metres, as the crow flies
+_STATION_METRES = 300  # from a car park
+_STOP_METRES = 500  # from a car park
+# In metres, as the crow flies.
+_LEAST_DRIVE = 500
+_LEAST_RIDE = 1_000
+_LONGEST_CYCLE = 6_000
 _APART_METRES = 600
 _MOST_ADDED = 3  # of a scenario's own, on top of the map's
 _WEIGHT = 0.2  # of a hub's legs against the same legs from home
 
-# Each hub, with the spot that it is meant for.
-Hubs = dict[Spot, Spot]
+# Each hub, with the site that it is meant for.
+Hubs = dict[Site, Site]
 
 
-def find_hubs(atlas: Atlas, service: Service, traveller: Traveller, home: Spot, visits: list[Visit]) -> Hubs:
+def find_hubs(
+    atlas: Atlas, service: Service, traveller: Traveller, home: Site, visits: list[Visit]
+) -> Hubs:
     """Add the hubs that lie best on the way to the longest activity away from home."""
-    away = [visit for visit in visits if visit.spot is not home]
+    away = [visit for visit in visits if visit.site is not home]
     if not away:
         return {}
-    goal = max(away, key=lambda visit: (visit.share == 1, visit.minutes)).spot
-    ends, choices, timetable = positions([home, goal]), atlas.settings.choices, service.timetable
+    goal = max(away, key=lambda visit: (visit.share == 1, visit.minutes)).site
+    ends = positions([home, goal])
+    choices = atlas.settings.choices
+    timetable = service.timetable
     stations = timetable.stop_at[service.stations]
     hubs = []
     if "car" in traveller.vehicles and atlas.city.places:
@@ -40,12 +48,18 @@ def find_hubs(atlas: Atlas, service: Service, traveller: Traveller, home: Spot, 
         signed = np.array([park.park_and_ride for park in parks.all], bool)
         public = np.array([not park.for_customers for park in parks.all], bool)
         usable = public & (_nearest(parks.at, stations) <= _STATION_METRES)
-        usable[signed] = _nearest(parks.at[signed], timetable.stop_at[service.served]) <= _STOP_METRES
+        usable[signed] = (
+            _nearest(parks.at[signed], timetable.stop_at[service.served]) <= _STOP_METRES
+        )
         added = np.array([park.added for park in parks.all], bool)
-        numbers = _on_the_way(parks.at, ends, usable & ~added, np.where(signed, 0.7, 1.0), choices.park_and_ride)
+        numbers = _on_the_way(
+            parks.at, ends, usable & ~added, np.where(signed, 0.7, 1.0), choices.park_and_ride
+        )
         for number in numbers + _on_the_way(parks.at, ends, added, 1.0, _MOST_ADDED):
             park = parks.all[number]
-            stop = timetable.stops[service.served[metres_between(park.at, timetable.stop_at[service.served]).argmin()]]
+            stop = timetable.stops[
+                service.served[metres_between(park.at, timetable.stop_at[service.served]).argmin()]
+            ]
             terms = park.terms(atlas.settings.parking, parks.in_centre(park.at))
             hubs.append(add_car_park(atlas, park, terms, f"Car park at {stop['name']}"))
     if "bike" in traveller.vehicles:
@@ -58,7 +72,7 @@ def find_hubs(atlas: Atlas, service: Service, traveller: Traveller, home: Spot, 
     return dict.fromkeys(hubs, goal)
 
 
-def hub_legs(hubs: Hubs, home: Spot, legs: list[Leg]) -> list[Leg]:
+def hub_legs(hubs: Hubs, home: Site, legs: list[Leg]) -> list[Leg]:
     """The legs between home and each hub's goal, with the hub in place of home."""
     found = []
     for hub, goal in hubs.items():
@@ -67,7 +81,12 @@ def hub_legs(hubs: Hubs, home: Spot, legs: list[Leg]) -> list[Leg]:
                 ends = (hub, goal) if leg.origin is home else (goal, hub)
                 found.append(
                     replace(
-                        leg, origin=ends[0], goal=ends[1], leaving=_WEIGHT * leg.leaving, inbound=False, outbound=False
+                        leg,
+                        origin=ends[0],
+                        goal=ends[1],
+                        leaving=_WEIGHT * leg.leaving,
+                        inbound=False,
+                        outbound=False,
                     )
                 )
     return found
@@ -75,11 +94,16 @@ def hub_legs(hubs: Hubs, home: Spot, legs: list[Leg]) -> list[Leg]:
 
 def useful_hubs(atlas: Atlas, hubs: Hubs, journeys: list[Journey]) -> list[Journey]:
     """Take out the hubs that lack a journey there or back, and their journeys."""
-    origins, goals = {journey.leg.origin for journey in journeys}, {journey.leg.goal for journey in journeys}
+    origins = {journey.leg.origin for journey in journeys}
+    goals = {journey.leg.goal for journey in journeys}
     useless = hubs.keys() - (origins & goals)
     for hub in useless:
-        del atlas.spots[hub.id]
-    return [journey for journey in journeys if useless.isdisjoint((journey.leg.origin, journey.leg.goal))]
+        del atlas.sites[hub.id]
+    return [
+        journey
+        for journey in journeys
+        if useless.isdisjoint((journey.leg.origin, journey.leg.goal))
+    ]
 
 
 def _nearest(points: Array, others: Array) -> Array:
@@ -89,7 +113,9 @@ def _nearest(points: Array, others: Array) -> Array:
     return np.asarray(cKDTree(in_space(others)).query(in_space(points))[0])
 
 
-def _on_the_way(points: Array, ends: Array, usable: Array, handicap: Array | float, count: int) -> list[int]:
+def _on_the_way(
+    points: Array, ends: Array, usable: Array, handicap: Array | float, count: int
+) -> list[int]:
     """The points with the least detour between two ends, some way from both and from each other."""
     first, second = metres_between(ends[:, None], points)
     usable = usable & (first >= _LEAST_DRIVE) & (second >= _LEAST_RIDE)

@@ -1,4 +1,4 @@
-"""The moves between spots that a day might hold, and when they would begin."""
+"""The moves between sites that a day might hold, and when they would begin."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,14 +6,15 @@ from itertools import permutations
 
 import numpy as np
 
-from dayweave.choice_set.atlas import Spot
+from dayweave.choice_set.atlas import Site
 from dayweave.choice_set.sites import Visit
 from dayweave.choice_set.timing import Timing
 from dayweave.city.geometry import Array
 from dayweave.model.traveller import Traveller
 
 _OVERRUN = 25  # minutes by which an activity may end later than planned
-_USUAL_LEAD, _LONGEST_LEAD = 90, 240  # minutes between leaving home and starting
+_USUAL_LEAD = 90  # minutes between leaving home and starting
+_LONGEST_LEAD = 240
 _TIME_FOR_HOME = 75  # minutes between two activities in which going home is worth a thought
 _MAIN_WEIGHT = 3.0
 
@@ -22,12 +23,12 @@ _MAIN_WEIGHT = 3.0
 class Leg:
     """`leaving` weighs each minute of setting out, and sums to how much the leg matters.
 
-    A `main` leg joins home and fixed activities. `inbound` ones may end a tour that another follows, and `outbound`
-    ones may begin that other.
+    A `main` leg joins home and fixed activities. `inbound` ones may end a tour that another
+    follows, and `outbound` ones may begin that other.
     """
 
-    origin: Spot
-    goal: Spot
+    origin: Site
+    goal: Site
     leaving: Array
     deadline: int
     main: bool
@@ -45,15 +46,17 @@ class Leg:
         return np.asarray(self.leaving[self.minutes])
 
 
-def find_legs(traveller: Traveller, home: Spot, visits: list[Visit]) -> list[Leg]:
+def find_legs(traveller: Traveller, home: Site, visits: list[Visit]) -> list[Leg]:
     """From home to every visit and back, and between visits that can follow each other."""
     busy = Timing(traveller).busy
     legs = []
-    before_gap, after_gap = set(), set()
+    before_gap = set()
+    after_gap = set()
     for one, other in permutations(visits, 2):
         if one.activity is other.activity or other.activity.id in one.activity.after:
             continue
-        clock, following = np.arange(len(one.starts)), _next(other.starts)
+        clock = np.arange(len(one.starts))
+        following = _next(other.starts)
         leaving = _ends(one) & np.isfinite(following)
         for name, (start, end) in busy.items():
             if name not in (one.activity.id, other.activity.id):
@@ -63,23 +66,48 @@ def find_legs(traveller: Traveller, home: Spot, visits: list[Visit]) -> list[Leg
         if (following - clock)[leaving].max() >= _TIME_FOR_HOME:
             before_gap.add(one)
             after_gap.add(other)
-        if one.spot is not other.spot:
-            legs.append(_leg(one.spot, other.spot, leaving, _last(other), one.share * other.share))
+        if one.site is not other.site:
+            legs.append(_leg(one.site, other.site, leaving, _last(other), one.share * other.share))
     for visit in visits:
-        if visit.spot is not home:
+        if visit.site is not home:
             lead = _next(visit.starts) - np.arange(len(visit.starts))
             leaving = np.select([lead <= _USUAL_LEAD, lead <= _LONGEST_LEAD], [1.0, 0.1], 0.0)
             leaving[: traveller.day[0]] = 0
-            legs.append(_leg(home, visit.spot, leaving, _last(visit), visit.share, outbound=visit in after_gap))
             legs.append(
-                _leg(visit.spot, home, _ends(visit), traveller.day[1], visit.share, inbound=visit in before_gap)
+                _leg(
+                    home,
+                    visit.site,
+                    leaving,
+                    _last(visit),
+                    visit.share,
+                    outbound=visit in after_gap,
+                )
+            )
+            legs.append(
+                _leg(
+                    visit.site,
+                    home,
+                    _ends(visit),
+                    traveller.day[1],
+                    visit.share,
+                    inbound=visit in before_gap,
+                )
             )
     return legs
 
 
-def _leg(origin: Spot, goal: Spot, leaving: Array, deadline: int, share: float, **tours: bool) -> Leg:
+def _leg(
+    origin: Site, goal: Site, leaving: Array, deadline: int, share: float, **tours: bool
+) -> Leg:
     weight = _MAIN_WEIGHT if share == 1 else share**0.5
-    return Leg(origin, goal, weight * leaving / max(leaving.sum(), 1e-9), deadline, share == 1, **tours)
+    return Leg(
+        origin=origin,
+        goal=goal,
+        leaving=weight * leaving / max(leaving.sum(), 1e-9),
+        deadline=deadline,
+        main=share == 1,
+        **tours,
+    )
 
 
 def _next(starts: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.choice_set.atlas import Atlas, Spot, unused_id
+from dayweave.choice_set.atlas import Atlas, Site, unused_id
 from dayweave.choice_set.choosing import Journey, Ride
 from dayweave.choice_set.routes import Walk
 from dayweave.choice_set.timing import OVERTIME
@@ -19,7 +19,9 @@ from dayweave.routing.transit.service import Service, Sign
 from dayweave.routing.transit.transfers import rules_of
 
 _EARLY = 20  # minutes before the day starts in which a trip may be due, yet be caught if late
-_LONGEST_UPSTREAM = 20  # minutes of running whose lateness a vehicle brings along; the rest it makes up
+_LONGEST_UPSTREAM = (
+    20  # minutes of running whose lateness a vehicle brings along; the rest it makes up
+)
 
 
 class Transit(NamedTuple):
@@ -33,39 +35,49 @@ class _Cut(NamedTuple):
     """What trips must share to be one line. `None` for a stop is the line's real origin."""
 
     sign: Sign
-    stops: tuple[Spot | None, ...]
+    stops: tuple[Site | None, ...]
 
 
-def lay_out_transit(atlas: Atlas, service: Service, journeys: list[Journey], day: tuple[int, int]) -> Transit:
+def lay_out_transit(
+    atlas: Atlas, service: Service, journeys: list[Journey], day: tuple[int, int]
+) -> Transit:
     """Add the journeys' stops to the atlas, and keep every line that serves one of their rides.
 
-    A plan visits no node twice, so it could not go home through a stop and leave again by it. Such a stop gets a
-    second spot, for the way out. So does one with a rule on changing, which then takes a walk between the two.
+    A plan visits no node twice, so it could not go home through a stop and leave again by it. Such
+    a stop gets a second site, for the way out. So does one with a rule on changing, which then
+    takes a walk between the two.
     """
     inbound = {stop for journey in journeys if journey.leg.inbound for stop in journey.stops}
     ruled = _ruled_stops(atlas, service, journeys)
-    spots: dict[tuple[int, bool, bool], Spot] = {}
+    sites: dict[tuple[int, bool, bool], Site] = {}
 
-    def spot_of(stop: int, second: bool, boarding: bool) -> Spot:
+    def spot_of(stop: int, second: bool, boarding: bool) -> Site:
         key = stop, second and stop in inbound, boarding and stop in ruled
-        if key not in spots:
+        if key not in sites:
             details = service.timetable.stops[stop]
             platform = details["platform"]
-            name = details["name"] + (f" ({platform})" if platform and platform not in details["name"].split() else "")
-            spots[key] = atlas.add(
-                name, tuple(service.timetable.stop_at[stop]), f"{name[:27]} {'out' if any(key[1:]) else 'stop'}"
+            name = details["name"] + (
+                f" ({platform})" if platform and platform not in details["name"].split() else ""
             )
-        return spots[key]
+            sites[key] = atlas.add(
+                name,
+                tuple(service.timetable.stop_at[stop]),
+                f"{name[:27]} {'out' if any(key[1:]) else 'stop'}",
+            )
+        return sites[key]
 
     walks = []
-    rides: dict[bool, dict[Ride, tuple[Spot, Spot]]] = {False: {}, True: {}}
+    rides: dict[bool, dict[Ride, tuple[Site, Site]]] = {False: {}, True: {}}
     for journey in journeys:
         leg = journey.leg
-        ends = [(spot_of(r.origin, leg.outbound, True), spot_of(r.goal, leg.outbound, False)) for r in journey.rides]
-        walks += [Walk(leg.origin, ends[0][0]), Walk(leg.goal, ends[-1][1])]
+        ends = [
+            (spot_of(r.origin, leg.outbound, True), spot_of(r.goal, leg.outbound, False))
+            for r in journey.rides
+        ]
+        walks += [Walk(origin=leg.origin, goal=ends[0][0]), Walk(origin=leg.goal, goal=ends[-1][1])]
         for (one, other), minutes in zip(pairwise(ends), journey.changes, strict=True):
             if one[1] is not other[0]:
-                walks.append(Walk(one[1], other[0], max(minutes, 1)))
+                walks.append(Walk(origin=one[1], goal=other[0], minutes=max(minutes, 1)))
         for ride, pair in zip(journey.rides, ends, strict=True):
             rides[leg.outbound and not inbound.isdisjoint((ride.origin, ride.goal))][ride] = pair
 
@@ -75,7 +87,11 @@ def lay_out_transit(atlas: Atlas, service: Service, journeys: list[Journey], day
         for cut, times, segments in _cuts(service, group, day, ruled):
             cuts[cut].append(times)
             passed.setdefault(cut, segments)
-    upstream = atlas.add("Start of the line", None, "upstream") if any(None in cut.stops for cut in cuts) else None
+    upstream = (
+        atlas.add("Start of the line", None, "upstream")
+        if any(None in cut.stops for cut in cuts)
+        else None
+    )
     lines: dict[str, Line] = {}
     for cut, parts in sorted(cuts.items(), key=lambda entry: (entry[0].sign.routes, entry[0].sign)):
         route = service.timetable.routes[cut.sign.routes[0]]
@@ -83,69 +99,105 @@ def lay_out_transit(atlas: Atlas, service: Service, journeys: list[Journey], day
         line = _line(atlas, service, name, cut, np.unique(np.concatenate(parts), axis=0), upstream)
         shapes = [polyline.encode(service.timetable.stop_at[stops]) for stops in passed[cut]]
         lines[name] = line.model_copy(update={"shapes": shapes})
-    return Transit(list(lines.values()), walks)
+    return Transit(lines=list(lines.values()), walks=walks)
 
 
 def _cuts(
-    service: Service, rides: dict[Ride, tuple[Spot, Spot]], day: tuple[int, int], ruled: set[int]
+    service: Service, rides: dict[Ride, tuple[Site, Site]], day: tuple[int, int], ruled: set[int]
 ) -> list[tuple[_Cut, Array, list[Array]]]:
-    """The lines that serve these rides, each with its [trip, call, 2] times and the stops along each segment."""
+    """The lines that serve these rides, each with its [trip, call, 2] times and the stops along
+    each segment.
+    """
     runs = service.runs
-    served: dict[int, list[dict[int, Spot]]] = defaultdict(list)
+    served: dict[int, list[dict[int, Site]]] = defaultdict(list)
     for ride, ends in rides.items():
         for line, board, alight in service.lines_between(*ride):
             served[line].append({board: ends[0], alight: ends[1]})
     cuts = []
     for line, pairs in sorted(served.items()):
-        calls = dict(sorted(((call, spot) for pair in pairs for call, spot in pair.items()), key=lambda each: each[0]))
-        # A ride may join any two stops of a line, so where the feed bars one, each ride gets a line of its own.
-        whole = all(runs.call_boards[one] and runs.call_alights[other] for one, other in combinations(calls, 2))
+        calls = dict(
+            sorted(
+                ((call, site) for pair in pairs for call, site in pair.items()),
+                key=lambda each: each[0],
+            )
+        )
+        # A ride may join any two stops of a line, so where the feed bars one, each ride gets a line
+        # of its own.
+        whole = all(
+            runs.call_boards[one] and runs.call_alights[other]
+            for one, other in combinations(calls, 2)
+        )
         sign = service.sign(line)
-        for part in [calls] if whole and ruled.isdisjoint(runs.call_stop[list(calls)].tolist()) else pairs:
-            kept, times = np.array(list(part)) - runs.line_calls[line], service.patterns[line].times
-            times = times[(times[:, kept[-2], 1] >= day[0] - _EARLY) & (times[:, kept[0], 1] <= day[1] + OVERTIME)]
-            stops: list[Spot | None] = list(part.values())
+        for part in (
+            [calls] if whole and ruled.isdisjoint(runs.call_stop[list(calls)].tolist()) else pairs
+        ):
+            kept = np.array(list(part)) - runs.line_calls[line]
+            times = service.patterns[line].times
+            times = times[
+                (times[:, kept[-2], 1] >= day[0] - _EARLY)
+                & (times[:, kept[0], 1] <= day[1] + OVERTIME)
+            ]
+            stops: list[Site | None] = list(part.values())
             if kept[0] > 0 or sign.headway:
-                kept, stops = np.concatenate([[0], kept]), [None, *stops]
+                kept = np.concatenate([[0], kept])
+                stops = [None, *stops]
             times = times[:, kept] - sign.headway // 2
             times[:, 0] = np.minimum(times[:, 0], times[:, 1, :1])
             if len(times):
                 along = service.patterns[line].calls[:, 0]
                 segments = [
-                    along[a if stop else b : b + 1] for stop, (a, b) in zip(stops, pairwise(kept), strict=False)
+                    along[a if stop else b : b + 1]
+                    for stop, (a, b) in zip(stops, pairwise(kept), strict=False)
                 ]
-                cuts.append((_Cut(sign, tuple(stops)), np.clip(times, 0, LAST_MINUTE), segments))
+                cuts.append(
+                    (_Cut(sign=sign, stops=tuple(stops)), np.clip(times, 0, LAST_MINUTE), segments)
+                )
     return cuts
 
 
-def _line(atlas: Atlas, service: Service, name: str, cut: _Cut, times: Array, upstream: Spot | None) -> Line:
-    routes, settings = [service.timetable.routes[route] for route in cut.sign.routes], atlas.settings
+def _line(
+    atlas: Atlas, service: Service, name: str, cut: _Cut, times: Array, upstream: Site | None
+) -> Line:
+    routes = [service.timetable.routes[route] for route in cut.sign.routes]
+    settings = atlas.settings
     minutes = np.median(times[:, 1:, 0] - times[:, :-1, 1], axis=0)
     if cut.stops[0] is None:
         minutes[0] = min(minutes[0], _LONGEST_UPSTREAM)
     delays = [atlas.delay(routes[0]["mode"], run) for run in minutes.tolist()]
     if headway := cut.sign.headway:
-        # Only the interval is promised, so the vehicles come anywhere within half of it either side of their times.
+        # Only the interval is promised, so the vehicles come anywhere within half of it either side
+        # of their times.
         delays[0] = Delay(mean=headway // 2, own_sd=round(headway / 12**0.5, 2))
     return Line(
         id=name,
         mode=routes[0]["mode"],
         name=cut.sign.name,
         headsign=cut.sign.headsign,
-        stops=[spot.id for stop in cut.stops if (spot := stop or upstream)],
-        timetable=[[start if start == end else (start, end) for start, end in trip] for trip in times.tolist()],
+        stops=[site.id for stop in cut.stops if (site := stop or upstream)],
+        timetable=[
+            [start if start == end else (start, end) for start, end in trip]
+            for trip in times.tolist()
+        ],
         fare=sum(settings.fare_of(route["mode"], route["fare"]) for route in routes),
         delay=delays if any(delays) else None,
     )
 
 
 def _ruled_stops(atlas: Atlas, service: Service, journeys: list[Journey]) -> set[int]:
-    """The stops, both left and boarded, at which the feed bars a change or makes it slower than stepping off and on."""
-    arriving, leaving, rules = defaultdict(set), defaultdict(set), rules_of(service.timetable)
+    """The stops, both left and boarded, at which the feed bars a change or makes it slower than
+    stepping off and on.
+    """
+    arriving = defaultdict(set)
+    leaving = defaultdict(set)
+    rules = rules_of(service.timetable)
     for ride in {ride for journey in journeys for ride in journey.rides} if rules.at else ():
         for line, _, _ in service.lines_between(*ride):
             leaving[ride.origin].add(service.sign(line).routes[0])
             arriving[ride.goal].add(service.sign(line).routes[-1])
     steps = 60 * (atlas.settings.board + atlas.settings.alight)
     both = arriving.keys() & leaving.keys()
-    return {stop for stop in both if rules.least_seconds((stop, stop), arriving[stop], leaving[stop]) > steps}
+    return {
+        stop
+        for stop in both
+        if rules.least_seconds((stop, stop), arriving[stop], leaving[stop]) > steps
+    }

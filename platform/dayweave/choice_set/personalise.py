@@ -18,17 +18,20 @@ from dayweave.model.traveller import Traveller
 from dayweave.routing.transit.service import service_on
 
 
-def personalise(city: City, traveller: Traveller, settings: Settings, day: date) -> tuple[Network, Traveller]:
-    """A small network of what this traveller might use on this date, and the traveller with its ids for places.
+def personalise(
+    city: City, traveller: Traveller, settings: Settings, day: date
+) -> tuple[Network, Traveller]:
+    """A small network of what this traveller might use on this date, and the traveller with its ids
+    for places.
 
-    A place that cannot be found raises a `FieldError` at its field, and an activity whose places are all closed
-    raises `Infeasible`.
+    A place that cannot be found raises a `FieldError` at its field, and an activity whose places
+    are all closed raises `Infeasible`.
     """
     atlas = Atlas(city, settings)
     placed, home, visits = place_traveller(atlas, traveller, day)
     legs = find_legs(traveller, home, visits)
     short_walks = arrange_parking(atlas, traveller, home, visits)
-    transit = Transit([], [])
+    transit = Transit(lines=[], walks=[])
     if service := service_on(city, day, traveller.day[1] + OVERTIME):
         hubs = find_hubs(atlas, service, traveller, home, visits)
         journeys = choose_journeys(atlas, service, [*legs, *hub_legs(hubs, home, legs)])

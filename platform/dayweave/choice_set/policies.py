@@ -18,7 +18,10 @@ _CHANGES = {"closed_lines", "closed_streets", "headways", "park_and_ride"}
 
 
 def changed_city(city: City, settings: Settings) -> City:
-    """The same changes give the same object, so that its routers are built once. A wrong name is a `FieldError`."""
+    """The same changes give the same object, so that its routers are built once.
+
+    A wrong name is a `FieldError`.
+    """
     return _changed(city, settings.model_dump_json(include=_CHANGES))
 
 
@@ -29,7 +32,9 @@ def _changed(city: City, changes: str) -> City:
         if getattr(settings, field) and city.streets is None:
             raise FieldError((field,), f"{city.name} has no map; load it with --osm")
     routes = city.timetable.routes if city.timetable else []
-    headways = line_headways(settings, [(route["name"], route["id"], route["long_name"]) for route in routes])
+    headways = line_headways(
+        settings, [(route["name"], route["id"], route["long_name"]) for route in routes]
+    )
     return replace(
         city,
         streets=city.streets and _closed(city.streets, settings),
@@ -41,14 +46,17 @@ def _changed(city: City, changes: str) -> City:
 def _closed(streets: Streets, settings: Settings) -> Streets:
     if not settings.closed_streets:
         return streets
-    access, names = streets.way_access.copy(), list(zip(streets.way_name, streets.way_osm.tolist(), strict=True))
+    access = streets.way_access.copy()
+    names = list(zip(streets.way_name, streets.way_osm.tolist(), strict=True))
     for index, closure in enumerate(settings.closed_streets):
         known = ((name, str(way), f"way/{way}") for name, way in names)
         ways = sorted(named(closure.street, known, "street", ("closed_streets", index)))
         for mode in map(MODES.index, closure.modes):
             access[ways, mode] = NO
         wheeled = np.where(access[ways, WALK].any(axis=1, keepdims=True), PUSH, NO)
-        access[ways, BIKE] = np.where(np.isin(access[ways, BIKE], (NO, PUSH)), wheeled, access[ways, BIKE])
+        access[ways, BIKE] = np.where(
+            np.isin(access[ways, BIKE], (NO, PUSH)), wheeled, access[ways, BIKE]
+        )
     return replace(streets, way_access=access)
 
 
@@ -56,7 +64,10 @@ def _with_car_parks(city: City, places: Places, settings: Settings) -> Places:
     if not (lots := settings.park_and_ride):
         return places
     atlas = Atlas(city, settings)
-    at = [locate(atlas, lot.at, None, ("park_and_ride", index, "at")).at for index, lot in enumerate(lots)]
+    at = [
+        locate(atlas, lot.at, None, ("park_and_ride", index, "at")).at
+        for index, lot in enumerate(lots)
+    ]
     tags = [
         {
             "amenity": "parking",
@@ -67,4 +78,8 @@ def _with_car_parks(city: City, places: Places, settings: Settings) -> Places:
         | {ADDED_FEE: str(lot.fee), ADDED_FEE_PER_HOUR: str(lot.fee_per_hour)}
         for lot in lots
     ]
-    return Places([*places.osm, *[""] * len(lots)], np.vstack([places.at, at]), [*places.tags, *tags])
+    return Places(
+        osm=[*places.osm, *[""] * len(lots)],
+        at=np.vstack([places.at, at]),
+        tags=[*places.tags, *tags],
+    )

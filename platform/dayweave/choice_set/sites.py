@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from dayweave.choice_set import lookup
-from dayweave.choice_set.atlas import Atlas, Spot, positions
+from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.hours import ALWAYS, Window, assumed_hours, mapped_hours
 from dayweave.choice_set.lookup import Found
 from dayweave.choice_set.timing import Timing
-from dayweave.city.geometry import Array, Position, metres_between
+from dayweave.city.geometry import Array, LatLon, metres_between
 from dayweave.errors import Infeasible
 from dayweave.model.fields import FieldError, Location
 from dayweave.model.traveller import Activity, Option, Terms, Traveller
@@ -25,109 +25,171 @@ _Choice = tuple[Found, list[Window | None]]
 
 @dataclass(frozen=True, eq=False)
 class Visit:
-    """An activity at a spot. `share` is its part among the activity's spots, and `starts` a mask of minutes."""
+    """An activity at a site.
+
+    `share` is its part among the activity's sites, and `starts` a mask of minutes.
+    """
 
     activity: Activity
-    spot: Spot
+    site: Site
     minutes: int
     starts: Array
     share: float
     tagged: bool
 
 
-def place_traveller(atlas: Atlas, traveller: Traveller, day: date) -> tuple[Traveller, Spot, list[Visit]]:
+def place_traveller(
+    atlas: Atlas, traveller: Traveller, day: date
+) -> tuple[Traveller, Site, list[Visit]]:
     """The traveller with ids for places, their home, and everything that they might do."""
     placer = _Placer(atlas, traveller, day)
-    activities, visits = [], []
+    activities = []
+    visits = []
     for index, activity in enumerate(traveller.activities):
         options, own = placer.place(index, activity)
         activities.append(activity.model_copy(update={"at": options}))
         visits += own
-    return traveller.model_copy(update={"home": placer.home.id, "activities": activities}), placer.home, visits
+    return (
+        traveller.model_copy(update={"home": placer.home.id, "activities": activities}),
+        placer.home,
+        visits,
+    )
 
 
 class _Placer:
     def __init__(self, atlas: Atlas, traveller: Traveller, day: date) -> None:
-        self._atlas, self._traveller, self._day, self._timing = atlas, traveller, day, Timing(traveller)
+        self._atlas = atlas
+        self._traveller = traveller
+        self._day = day
+        self._timing = Timing(traveller)
         self._assumed = atlas.settings.assumed_hours()
-        self._spots: dict[Position, Spot] = {}
+        self._spots: dict[LatLon, Site] = {}
         self.home = self._spot(lookup.locate(atlas, traveller.home, None, ("home",)), "home")
         self._given: dict[tuple[int, int], Found] = {}
         anchors = []
         for index, activity in enumerate(traveller.activities):
             for number, option in enumerate(activity.options()):
                 if option.place is not None:
-                    found = self._given[index, number] = self._locate(option, ("activities", index, "at", number))
+                    found = self._given[index, number] = self._locate(
+                        option, ("activities", index, "at", number)
+                    )
                     if number == 0:
-                        start = int(self._timing.starts_anyway(activity, option, option.window).argmax())
-                        anchors.append((start, index, Spot("", "", found.at)))
-        self._anchors = [self.home, *(spot for _, _, spot in sorted(anchors))]
+                        start = int(
+                            self._timing.starts_anyway(activity, option, option.window).argmax()
+                        )
+                        anchors.append((start, index, Site(id="", name="", at=found.at)))
+        self._anchors = [self.home, *(site for _, _, site in sorted(anchors))]
 
     def _locate(self, option: Option, field: Location) -> Found:
         if option.place == "home" and self.home.at:
-            return Found("", self.home.at, {})
+            return Found(name="", at=self.home.at, tags={})
         return lookup.locate(self._atlas, option.place or "", self.home.at, field)
 
-    def _spot(self, found: Found, purpose: str) -> Spot:
+    def _spot(self, found: Found, purpose: str) -> Site:
         if found.at not in self._spots:
             name = found.name or purpose
-            if found.tags and any(name == spot.name for spot in self._spots.values()):
-                street = found.tags.get("addr:street") or self._atlas.street_near("walk", found.at)[0]
+            if found.tags and any(name == site.name for site in self._spots.values()):
+                street = (
+                    found.tags.get("addr:street") or self._atlas.street_near("walk", found.at)[0]
+                )
                 name += f", {street}" if street else ""
-            self._spots[found.at] = self._atlas.add(name, found.at, "home" if purpose == "home" else "")
+            self._spots[found.at] = self._atlas.add(
+                name, found.at, "home" if purpose == "home" else ""
+            )
         return self._spots[found.at]
 
     def place(self, index: int, activity: Activity) -> tuple[list[Option], list[Visit]]:
-        """An activity's options, each at one spot and in one window, and its visits."""
+        """An activity's options, each at one site and in one window, and its visits."""
         options: list[Option] = []
-        starts: dict[Spot, list[tuple[int, Array, bool]]] = {}
+        starts: dict[Site, list[tuple[int, Array, bool]]] = {}
         faults: list[tuple[Location, str, bool]] = []
-        for number, (written, option) in enumerate(zip(activity.at, activity.options(), strict=True)):
+        for number, (written, option) in enumerate(
+            zip(activity.at, activity.options(), strict=True)
+        ):
             field = ("activities", index, "at", number)
-            matches = lookup.with_tags(self._atlas, option.find) if option.find else [self._given[index, number]]
+            matches = (
+                lookup.with_tags(self._atlas, option.find)
+                if option.find
+                else [self._given[index, number]]
+            )
             if option.find:
                 choices = self._best(activity, option, matches)
             else:
-                choices = [(found, windows) for found in matches if (windows := self._windows(activity, option, found))]
+                choices = [
+                    (found, windows)
+                    for found in matches
+                    if (windows := self._windows(activity, option, found))
+                ]
             if not choices:
                 faults.append((field, self._why_not(option, matches), bool(matches)))
             terms: dict[str, Any] = {name: getattr(written, name) for name in Terms.model_fields}
-            terms = {name: value for name, value in terms.items() if name in written.model_fields_set}
+            terms = {
+                name: value for name, value in terms.items() if name in written.model_fields_set
+            }
             for found, windows in choices:
-                spot = self._spot(found, activity.id)
+                site = self._spot(found, activity.id)
                 for window in windows:
                     options.append(
-                        Option(place=spot.id, **terms | ({"window": window} if window != option.window else {}))
+                        Option(
+                            place=site.id,
+                            **terms | ({"window": window} if window != option.window else {}),
+                        )
                     )
                     mask = self._timing.starts_anyway(activity, option, window)
-                    starts.setdefault(spot, []).append((option.minutes or 0, mask, bool(found.tags)))
+                    starts.setdefault(site, []).append(
+                        (option.minutes or 0, mask, bool(found.tags))
+                    )
         self._report(activity, faults, fatal=not options and activity.skip is None)
         visits = []
-        for spot, ways in starts.items():
+        for site, ways in starts.items():
             minutes, masks, tagged = zip(*ways, strict=True)
-            visits.append(Visit(activity, spot, min(minutes), np.any(masks, axis=0), 1 / len(starts), any(tagged)))
+            visits.append(
+                Visit(
+                    activity=activity,
+                    site=site,
+                    minutes=min(minutes),
+                    starts=np.any(masks, axis=0),
+                    share=1 / len(starts),
+                    tagged=any(tagged),
+                )
+            )
         return options, visits
 
-    def _report(self, activity: Activity, faults: list[tuple[Location, str, bool]], fatal: bool) -> None:
+    def _report(
+        self, activity: Activity, faults: list[tuple[Location, str, bool]], fatal: bool
+    ) -> None:
         for field, fault, exists in sorted(faults, key=lambda entry: entry[2]):
             if not fatal:
                 log.warning("%s, %s: %s", self._traveller.id, activity.id, fault)
             elif exists:
                 remedy = "widen its window, choose another date, or let it be skipped with `skip`"
-                raise Infeasible(f"{self._traveller.id} cannot do '{activity.id}': {fault}; {remedy}.")
+                raise Infeasible(
+                    f"{self._traveller.id} cannot do '{activity.id}': {fault}; {remedy}."
+                )
             else:
                 raise FieldError(field, fault)
 
     def _why_not(self, option: Option, matches: list[Found]) -> str:
-        when = f"open for {option.minutes} minutes at a time that fits the day on {self._day:%A %Y-%m-%d}"
+        when = (
+            f"open for {option.minutes} minutes at a time that fits the day on "
+            f"{self._day:%A %Y-%m-%d}"
+        )
         if option.find is None:
             return f"{matches[0].name} ({matches[0].tags.get('opening_hours')}) is not {when}"
         if not matches:
             return lookup.why_none(self._atlas, option.find)
-        return f"no place with {lookup.describe(option.find)} (of {len(matches)}) is within reach and {when}"
+        return (
+            f"no place with {lookup.describe(option.find)} (of {len(matches)}) is within "
+            f"reach and {when}"
+        )
 
-    def _windows(self, activity: Activity, option: Option, found: Found, assume: bool = False) -> list[Window | None]:
-        """The option's own window, cut by the place's hours. Empty if the place is not open when it is needed."""
+    def _windows(
+        self, activity: Activity, option: Option, found: Found, assume: bool = False
+    ) -> list[Window | None]:
+        """The option's own window, cut by the place's hours.
+
+        Empty if the place is not open when it is needed.
+        """
         if "opening_hours" in found.tags:
             hours = mapped_hours(found.tags["opening_hours"], found.at, self._day)
         else:
@@ -145,20 +207,27 @@ class _Placer:
         """The open places that take the traveller least out of their way."""
         if not matches:
             return []
-        anchors, where = positions(self._anchors), np.array([found.at for found in matches])
+        anchors = positions(self._anchors)
+        where = np.array([found.at for found in matches])
         crow = metres_between(anchors[:, None], np.vstack([anchors, where]))
         nearest = [matches[number] for number in np.argsort(self._detours(crow), kind="stable")]
-        shortlist = self._open(activity, option, nearest, assume=True) or self._open(activity, option, nearest, False)
+        shortlist = self._open(activity, option, nearest, assume=True) or self._open(
+            activity, option, nearest, False
+        )
         if not shortlist:
             return []
         goals = np.vstack([anchors, [found.at for found, _ in shortlist]])
-        mode = "bike" if self._traveller.vehicles else "walk"  # a bike goes nearly wherever a car does
+        mode = (
+            "bike" if self._traveller.vehicles else "walk"
+        )  # a bike goes nearly wherever a car does
         minutes = np.array([self._atlas.minutes(mode, anchor, goals) for anchor in self._anchors])
         reached = np.isfinite(minutes[:, len(anchors) :]).any(axis=0)
         order = np.argsort(self._detours(np.minimum(minutes, 1e4)), kind="stable")
         return [shortlist[number] for number in order if reached[number]][: option.count]
 
-    def _open(self, activity: Activity, option: Option, nearest: list[Found], assume: bool) -> list[_Choice]:
+    def _open(
+        self, activity: Activity, option: Option, nearest: list[Found], assume: bool
+    ) -> list[_Choice]:
         choices: list[_Choice] = []
         for found in nearest:
             namesakes = (other for other, _ in choices if other.name == found.name)
@@ -171,11 +240,18 @@ class _Placer:
         return choices
 
     def _detours(self, distance: Array) -> Array:
-        """From [anchor, anchors then places]: the least detour through each place, and a part for its remoteness.
+        """From [anchor, anchors then places]: the least detour through each place, and a part for
+        its remoteness.
 
-        Without a vehicle, a place along the way still means another wait, so those near an anchor gain more.
+        Without a vehicle, a place along the way still means another wait, so those near an anchor
+        gain more.
         """
         count = len(self._anchors)
         away = distance[:, count:]
-        detours = [away[one] + away[other] - distance[one, other] for one, other in pairwise([*range(count), 0])]
-        return np.asarray(np.min(detours, axis=0) + (0.2 if self._traveller.vehicles else 1.0) * away.min(axis=0))
+        detours = [
+            away[one] + away[other] - distance[one, other]
+            for one, other in pairwise([*range(count), 0])
+        ]
+        return np.asarray(
+            np.min(detours, axis=0) + (0.2 if self._traveller.vehicles else 1.0) * away.min(axis=0)
+        )

@@ -20,21 +20,30 @@ class Timing:
         self._clock = np.arange(traveller.day[1] + OVERTIME)
         activities = {activity.id: activity for activity in traveller.activities}
         self._earliest: dict[str, int] = {}
-        self.busy: dict[str, Window] = {}  # the part of the day that an activity takes up however it is done
+        self.busy: dict[
+            str, Window
+        ] = {}  # the part of the day that an activity takes up however it is done
         ends: dict[str, int] = {}
-        for name in TopologicalSorter({name: activity.after for name, activity in activities.items()}).static_order():
+        for name in TopologicalSorter(
+            {name: activity.after for name, activity in activities.items()}
+        ).static_order():
             activity = activities[name]
-            self._earliest[name] = max([self._day[0], *(ends[before] for before in activity.after if before in ends)])
+            self._earliest[name] = max(
+                [self._day[0], *(ends[before] for before in activity.after if before in ends)]
+            )
             if activity.skip is None:
                 spans = [
-                    (self._range(activity, option, option.window), option.minutes) for option in activity.options()
+                    (self._range(activity, option, option.window), option.minutes)
+                    for option in activity.options()
                 ]
                 ends[name] = min(first + (minutes or 0) for (first, _), minutes in spans)
                 if (latest := max(max(span) for span, _ in spans)) < ends[name]:
                     self.busy[name] = (latest, ends[name])
 
     def starts(self, activity: Activity, option: Option, window: Window | None) -> Array:
-        """The minutes at which an option could start within a window, clear of what else must be done."""
+        """The minutes at which an option could start within a window, clear of what else must be
+        done.
+        """
         first, last = self._range(activity, option, window)
         possible: Array = (self._clock >= first) & (self._clock <= last)
         for other, (start, end) in self.busy.items():
@@ -45,7 +54,9 @@ class Timing:
         return possible
 
     def starts_anyway(self, activity: Activity, option: Option, window: Window | None) -> Array:
-        """As `starts`, but never empty: what cannot be on time is left for the solver to explain."""
+        """As `starts`, but never empty: what cannot be on time is left for the solver
+        to explain.
+        """
         possible = self.starts(activity, option, window)
         if not possible.any():
             first, last = self._range(activity, option, window)
@@ -56,4 +67,6 @@ class Timing:
     def _range(self, activity: Activity, option: Option, window: Window | None) -> Window:
         opens, closes = window or ALWAYS
         last = min(closes, self._day[1]) - (option.minutes or 0)
-        return max(opens, self._earliest[activity.id]), last if option.start_by is None else min(last, option.start_by)
+        return max(opens, self._earliest[activity.id]), last if option.start_by is None else min(
+            last, option.start_by
+        )

@@ -10,9 +10,17 @@ _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _LOCAL = ("residential", "unclassified", "living_street", "road", "pedestrian")
 
 
-def streets_within(streets: Streets, west: float, south: float, east: float, north: float) -> dict[str, list[Array]]:
-    """The lines of `main` roads, `local` streets and `paths` in an area; the lesser kinds only if few enough."""
-    inside = Box(west, south, east, north).holds(*streets.junction_at[streets.ends].T).any(axis=0)
+def streets_within(
+    streets: Streets, west: float, south: float, east: float, north: float
+) -> dict[str, list[Array]]:
+    """The lines of `main` roads, `local` streets and `paths` in an area; the lesser kinds only if
+    few enough.
+    """
+    inside = (
+        Box(west=west, south=south, east=east, north=north)
+        .holds(*streets.junction_at[streets.ends].T)
+        .any(axis=0)
+    )
     kinds = [kind.removesuffix("_link") for kind in streets.way_kind]
     rank = np.select([np.isin(kinds, _MAIN), np.isin(kinds, _LOCAL)], [0, 1], 2)[streets.way]
     return {

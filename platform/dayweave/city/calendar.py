@@ -26,7 +26,8 @@ def running(timetable: Timetable, day: int) -> Array:
 def trips_by_day(timetable: Timetable) -> tuple[Array, Array]:
     """The days with service, and the number of trips on each."""
     trips = np.bincount(timetable.trip_service, minlength=len(timetable.service_id))
-    weeks, exceptions = timetable.service_weeks, timetable.service_exceptions
+    weeks = timetable.service_weeks
+    exceptions = timetable.service_exceptions
     named = np.concatenate([weeks[weeks[:, 2] > 0, :2].ravel(), exceptions[:, 1]])
     if not len(named):
         return named, named
@@ -44,7 +45,9 @@ def trips_by_day(timetable: Timetable) -> tuple[Array, Array]:
 
 
 def typical_day(timetable: Timetable) -> date | None:
-    """The middle weekday, from Tuesday to Thursday if possible, with the median number of trips among the full ones."""
+    """The middle weekday, from Tuesday to Thursday if possible, with the median number of trips
+    among the full ones.
+    """
     days, counts = trips_by_day(timetable)
     for weekdays in ((1, 2, 3), range(5), range(7)):
         chosen = np.isin(_weekday(days), weekdays) & (counts >= 0.8 * counts.max(initial=0))
@@ -61,11 +64,16 @@ def describe_dates(timetable: Timetable) -> str:
     if not len(days):
         return "no date"
     spans = np.split(days, np.flatnonzero(np.diff(days) > _LONGEST_BREAK_DAYS) + 1)
-    words = [" to ".join(str(date.fromordinal(day)) for day in sorted({span[0], span[-1]})) for span in spans]
+    words = [
+        " to ".join(str(date.fromordinal(day)) for day in sorted({span[0], span[-1]}))
+        for span in spans
+    ]
     if len(words) > _MOST_SPANS:
         words[_MOST_SPANS - 1 : -1] = ["..."]
     weekdays = np.unique(_weekday(days))
-    names = ", ".join(("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[weekday] for weekday in weekdays)
+    names = ", ".join(
+        ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")[weekday] for weekday in weekdays
+    )
     return ", ".join(words) + (f" ({names})" if len(weekdays) < 7 else "")
 
 
@@ -81,7 +89,8 @@ def service_date(city: City, wanted: date | None) -> date:
     if typical and not wanted:
         return typical
     raise InputError(
-        f"Nothing runs in {city.name} on {wanted}. Its timetables cover {describe_dates(timetable)}; "
+        f"Nothing runs in {city.name} on {wanted}. "
+        f"Its timetables cover {describe_dates(timetable)}; "
         f"choose a date with service, such as {typical}, or leave the date out."
     )
 

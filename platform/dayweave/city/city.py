@@ -17,7 +17,9 @@ _PARTS = {"streets": Streets, "places": Places, "timetable": Timetable, "footpat
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """Streets and places come from a map, the timetable and footpaths from feeds; either pair may be absent."""
+    """Streets and places come from a map, the timetable and footpaths from feeds; either pair may
+    be absent.
+    """
 
     name: str
     streets: Streets | None = None
@@ -47,10 +49,12 @@ def unpack(name: str, data: bytes) -> City:
         values = dict(archive)
     values |= json.loads(values.pop("json").tobytes())
     if values["format"] > _PACK_FORMAT:
-        raise StoreError(f"The city '{name}' was loaded by a later Dayweave; upgrade, or load it again.")
+        raise StoreError(
+            f"The city '{name}' was loaded by a later Dayweave; upgrade, or load it again."
+        )
     parts = {
         part: kind(**{field.name: values[f"{part}.{field.name}"] for field in fields(kind)})
         for part, kind in _PARTS.items()
         if any(key.startswith(f"{part}.") for key in values)
     }
-    return City(name, **parts)
+    return City(name=name, **parts)

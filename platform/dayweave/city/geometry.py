@@ -1,4 +1,7 @@
-"""Distances and lines on the globe. A position is (latitude, longitude) in degrees, along an array's last axis."""
+"""Distances and lines on the globe.
+
+A position is (latitude, longitude) in degrees, along an array's last axis.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-Position = tuple[float, float]
+LatLon = tuple[float, float]
 
 _EARTH_METRES = 6_371_000.0
 
@@ -25,10 +28,15 @@ class Box(NamedTuple):
 
 
 def in_space(positions: ArrayLike) -> Array:
-    """Metres from the centre of the earth, in which nearness works at any latitude and across the date line."""
+    """Metres from the centre of the earth, in which nearness works at any latitude and across the
+    date line.
+    """
     angles = np.radians(np.asarray(positions, dtype=float))
-    lat, lon = angles[..., 0], angles[..., 1]
-    return _EARTH_METRES * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+    lat = angles[..., 0]
+    lon = angles[..., 1]
+    return _EARTH_METRES * np.stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1
+    )
 
 
 def metres_between(one: ArrayLike, other: ArrayLike) -> Array:
@@ -39,9 +47,13 @@ def metres_between(one: ArrayLike, other: ArrayLike) -> Array:
 
 def ranges(starts: Array, counts: Array) -> Array:
     """`range(start, start + count)` for each pair, end to end."""
-    return np.asarray(np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
+    return np.asarray(
+        np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+    )
 
 
 def offsets(counts: ArrayLike) -> Array:
-    """Where each run of these lengths starts when they lie end to end, and where the last one ends."""
+    """Where each run of these lengths starts when they lie end to end, and where the
+    last one ends.
+    """
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

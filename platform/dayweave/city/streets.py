@@ -2,7 +2,21 @@
 
 from dataclasses import dataclass
 
-from dayweave.city.geometry import Array
+from dayweave.kernels.arrays import (
+    ByDirection,
+    ByItem,
+    ByJunction,
+    ByMode,
+    ByPart,
+    ByPlace,
+    ByStreet,
+    ByWay,
+    Float32,
+    Float64,
+    Int32,
+    Int64,
+    UInt8,
+)
 
 MODES = ("walk", "bike", "car")
 WALK, BIKE, CAR = range(3)
@@ -12,23 +26,28 @@ NO, YES, LOCAL, PUSH = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """A street runs between two junctions. Arc `2 * street` follows it as drawn, and `2 * street + 1` goes back."""
+    """A street runs between two junctions.
 
-    junction_osm: Array  # [junction] node id
-    junction_at: Array  # [junction, 2] position
-    junction_closed: Array  # [junction] bit `1 << mode` is set where a barrier stops that mode
-    ends: Array  # [street, 2] junctions
-    way: Array  # [street]
-    metres: Array  # [street]
-    signals: Array  # [street] traffic lights along it; one at an end counts half
-    shape_start: Array  # [street + 1] into `shape`
-    shape: Array  # [point, 2] positions, both ends of each street included
-    way_osm: Array  # [way] way id
-    way_access: Array  # [way, mode, direction]
-    way_kmh: Array  # [way, direction] the speed limit, or the usual speed on such a road
+    Arc `2 * street` follows it as drawn, and `2 * street + 1` goes back.
+    """
+
+    junction_osm: Int64[ByJunction]  # node id
+    junction_at: Float64[ByJunction, ByPart]  # position
+    junction_closed: UInt8[ByJunction]  # bit `1 << mode` is set where a barrier stops that mode
+    ends: Int32[ByStreet, ByPart]  # junctions
+    way: Int32[ByStreet]
+    metres: Float64[ByStreet]
+    signals: Float32[ByStreet]  # traffic lights along it; one at an end counts half
+    shape_start: Int64[ByStreet]  # into `shape`
+    shape: Float64[ByItem, ByPart]  # positions, both ends of each street included
+    way_osm: Int64[ByWay]  # way id
+    way_access: UInt8[ByWay, ByMode, ByDirection]
+    way_kmh: Float32[ByWay, ByDirection]  # the speed limit, or the usual speed on such a road
     way_name: list[str]
     way_kind: list[str]  # the `highway` tag
-    restrictions: list[tuple[int, bool, list[int]]]  # (mode bits, is the only way on rather than barred, arcs)
+    restrictions: list[
+        tuple[int, bool, list[int]]
+    ]  # (mode bits, is the only way on rather than barred, arcs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,5 +55,5 @@ class Places:
     """Shops, amenities, car parks and the like."""
 
     osm: list[str]  # such as "way/123"
-    at: Array  # [place, 2] position
+    at: Float64[ByPlace, ByPart]  # position
     tags: list[dict[str, str]]

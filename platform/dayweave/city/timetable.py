@@ -1,9 +1,26 @@
-"""What the feeds hold, for every date. Stops, routes, lines, trips and services refer to each other by number."""
+"""What the feeds hold, for every date.
+
+Stops, routes, lines, trips and services refer to each other by number.
+"""
 
 from dataclasses import dataclass
 from typing import TypedDict
 
 from dayweave.city.geometry import Array
+from dayweave.kernels.arrays import (
+    ByCall,
+    ByItem,
+    ByLine,
+    ByLink,
+    ByPart,
+    ByService,
+    ByStop,
+    ByTrip,
+    Float32,
+    Float64,
+    Int32,
+    Int64,
+)
 
 # GTFS's codes. Pickup and drop-off by arrangement (2 and 3) count as possible.
 NOT_SERVED = 1
@@ -21,7 +38,7 @@ class Stop(TypedDict):
     station: int
 
 
-class Route(TypedDict):
+class FeedRoute(TypedDict):
     """A route as the public knows it. `fare` is its lowest price, if the feed gives one."""
 
     feed: str
@@ -36,7 +53,10 @@ class Route(TypedDict):
 
 
 class Transfer(TypedDict):
-    """A row of transfers.txt. A stop or route that it leaves open is -1, and such a trip is empty."""
+    """A row of transfers.txt.
+
+    A stop or route that it leaves open is -1, and such a trip is empty.
+    """
 
     stops: list[int]
     routes: list[int]
@@ -58,22 +78,26 @@ class Timetable:
     """A line is the trips of one route that make the same calls. Days are `date.toordinal()`."""
 
     stops: list[Stop]
-    stop_at: Array  # [stop, 2] position
-    routes: list[Route]
-    line_route: Array  # [line]
+    stop_at: Float64[ByStop, ByPart]  # position
+    routes: list[FeedRoute]
+    line_route: Int32[ByLine]
     line_headsign: list[str]
-    line_calls: Array  # [line + 1] into `calls`
-    calls: Array  # [call, 3] stop, pickup type, drop-off type
-    line_trips: Array  # [line + 1] into the trips
-    line_times: Array  # [line + 1] into `times`
-    times: Array  # [trip and call, 2] arrival and departure, in seconds of the service day
+    line_calls: Int64[ByLine]  # into `calls`
+    calls: Int32[ByCall, ByPart]  # stop, pickup type, drop-off type
+    line_trips: Int64[ByLine]  # into the trips
+    line_times: Int64[ByLine]  # into `times`
+    times: Int32[
+        ByItem, ByPart
+    ]  # by trip and call: arrival and departure, in seconds of the service day
     trip_id: list[str]  # the runs of a trip in frequencies.txt share its id
     trip_block: list[str]
-    trip_service: Array  # [trip]
-    trip_headway: Array  # [trip] seconds, where only a headway is promised; otherwise 0
+    trip_service: Int32[ByTrip]
+    trip_headway: Int32[ByTrip]  # seconds, where only a headway is promised; otherwise 0
     service_id: list[str]
-    service_weeks: Array  # [service, 3] first day, last day, bit `1 << weekday` for each day it runs
-    service_exceptions: Array  # [exception, 3] service, day, whether it runs
+    service_weeks: Int64[
+        ByService, ByPart
+    ]  # first day, last day, bit `1 << weekday` for each day it runs
+    service_exceptions: Int64[ByItem, ByPart]  # service, day, whether it runs
     transfers: list[Transfer]
     fares: list[Fare]
 
@@ -87,12 +111,14 @@ class Timetable:
 
     def times_of(self, line: int) -> Array:
         """A line's times, as [trip, call, 2]."""
-        return self.times[self.line_times[line] : self.line_times[line + 1]].reshape(-1, len(self.calls_of(line)), 2)
+        return self.times[self.line_times[line] : self.line_times[line + 1]].reshape(
+            -1, len(self.calls_of(line)), 2
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Footpaths:
     """The short walks between stops, by the stop they start from."""
 
-    stops: Array  # [footpath, 2]
-    metres: Array  # [footpath]
+    stops: Int32[ByLink, ByPart]
+    metres: Float32[ByLink]

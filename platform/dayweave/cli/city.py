@@ -16,19 +16,31 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The city's name.")]
 @app.command()
 def load(
     name: Name,
-    osm: Annotated[Path | None, typer.Option(metavar="FILE", help="An OpenStreetMap extract.")] = None,
-    gtfs: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A GTFS zip or folder; repeatable.")] = None,
-    network: Annotated[Path | None, typer.Option(metavar="FILE", help="A network file, instead of those.")] = None,
-    bbox: Annotated[str | None, typer.Option(metavar="W,S,E,N", help="Keep only this area, in degrees.")] = None,
+    osm: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An OpenStreetMap extract.")
+    ] = None,
+    gtfs: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A GTFS zip or folder; repeatable.")
+    ] = None,
+    network: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A network file, instead of those.")
+    ] = None,
+    bbox: Annotated[
+        str | None, typer.Option(metavar="W,S,E,N", help="Keep only this area, in degrees.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Load a city, or replace it. The files are not needed afterwards."""
     try:
         box = None if bbox is None else [float(edge) for edge in bbox.split(",")]
     except ValueError:
-        raise dayweave.InputError(f"--bbox: '{bbox}' will not do; give west,south,east,north in degrees") from None
+        raise dayweave.InputError(
+            f"--bbox: '{bbox}' will not do; give west,south,east,north in degrees"
+        ) from None
     with dayweave.connect() as store:
-        console.result(store.load_city(name, osm=osm, gtfs=gtfs or (), network=network, bbox=box), as_json)
+        console.result(
+            store.load_city(name, osm=osm, gtfs=gtfs or (), network=network, bbox=box), as_json
+        )
 
 
 @app.command("list")
@@ -36,7 +48,10 @@ def list_(as_json: Json = False) -> None:
     """List the cities."""
     with dayweave.connect() as store:
         cities = store.cities()
-    brief = [{name: value for name, value in city.items() if isinstance(value, str | int)} for city in cities]
+    brief = [
+        {name: value for name, value in city.items() if isinstance(value, str | int)}
+        for city in cities
+    ]
     console.result(cities, as_json, console.table(brief))
 
 

@@ -18,7 +18,10 @@ _SECONDS_BETWEEN_LINES = 3.0
 
 
 def say(text: str, *, aside: bool = False) -> None:
-    """Print text, on standard error if it is `aside`. Names from files cannot steer the terminal."""
+    """Print text, on standard error if it is `aside`.
+
+    Names from files cannot steer the terminal.
+    """
     clear = "\r\x1b[K" if sys.stderr.isatty() else ""
     print(clear, end="", file=sys.stderr, flush=True)
     print(_CONTROL.sub("?", text), file=sys.stderr if aside else sys.stdout, flush=True)
@@ -29,7 +32,13 @@ def result(data: Any, as_json: bool, text: str | None = None) -> None:
     if as_json:
         print(json.dumps(data, indent=2, allow_nan=False))
     else:
-        say(text if text is not None else table(data) if isinstance(data, list) else "\n".join(_outline(data, "")))
+        say(
+            text
+            if text is not None
+            else table(data)
+            if isinstance(data, list)
+            else "\n".join(_outline(data, ""))
+        )
 
 
 def json_list(items: Iterable[Any]) -> None:
@@ -37,7 +46,9 @@ def json_list(items: Iterable[Any]) -> None:
     opening = "["
     try:
         for item in items:
-            print(opening, json.dumps(item, indent=2, allow_nan=False), sep="\n", end="", flush=True)
+            print(
+                opening, json.dumps(item, indent=2, allow_nan=False), sep="\n", end="", flush=True
+            )
             opening = ","
     finally:
         if opening == "," or not sys.exception():
@@ -45,12 +56,17 @@ def json_list(items: Iterable[Any]) -> None:
 
 
 def csv_rows(rows: Sequence[dict[str, Any]]) -> None:
-    """Print rows as CSV, with lists and maps as JSON, and with no cell that a spreadsheet would run."""
+    """Print rows as CSV, with lists and maps as JSON, and with no cell that a spreadsheet would
+    run.
+    """
     from dayweave.formats.csv_tables import guarded
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
     for row in [list(rows[0]), *(each.values() for each in rows)] if rows else ():
-        writer.writerow(guarded(json.dumps(v, ensure_ascii=False) if isinstance(v, dict | list) else v) for v in row)
+        writer.writerow(
+            guarded(json.dumps(v, ensure_ascii=False) if isinstance(v, dict | list) else v)
+            for v in row
+        )
 
 
 def table(rows: Sequence[dict[str, Any]]) -> str:
@@ -92,7 +108,9 @@ def confirm(question: str, yes: bool) -> None:
     if not yes:
         print(f"{_CONTROL.sub('?', question)} [y/N] ", end="", file=sys.stderr, flush=True)
         if not (answer := sys.stdin.readline() if sys.stdin else ""):
-            raise InputError("\nNothing was removed, as there was no answer; add --yes to remove without asking.")
+            raise InputError(
+                "\nNothing was removed, as there was no answer; add --yes to remove without asking."
+            )
         if answer.strip().lower() not in ("y", "yes"):
             raise DayweaveError("Nothing was removed.")
 
@@ -103,7 +121,10 @@ def exit_code(error: BaseException) -> int:
 
 
 class Reporter(logging.Handler):
-    """Shows log records. Progress is one changing line on a terminal, and a line now and then elsewhere."""
+    """Shows log records.
+
+    Progress is one changing line on a terminal, and a line now and then elsewhere.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -112,16 +133,24 @@ class Reporter(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if not hasattr(record, "progress"):
-            say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), aside=True)
+            say(
+                ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(),
+                aside=True,
+            )
             return
-        (task, done, total), now = record.progress, time.monotonic()
+        (task, done, total) = record.progress
+        now = time.monotonic()
         began, first = self._begun.setdefault(task, (now, done))
         count = f"{done:,} of {total:,}"
         if done >= total:
             del self._begun[task]
         elif done > first and now - began > 1:
             seconds = (now - began) * (total - done) / (done - first)
-            count += f", about {seconds:.0f} s left" if seconds < 100 else f", about {seconds / 60:.0f} min left"
+            count += (
+                f", about {seconds:.0f} s left"
+                if seconds < 100
+                else f", about {seconds / 60:.0f} min left"
+            )
         if sys.stderr.isatty():
             bar = f"{_CONTROL.sub('?', task)} [{'#' * (20 * done // max(total, 1)):<20}] {count}"
             print("\r\x1b[K" + (bar if done < total else ""), end="", file=sys.stderr, flush=True)

@@ -24,7 +24,11 @@ def stop(as_json: Json = False) -> None:
     from dayweave.store import server
 
     stopped = server.stop()
-    console.result({"stopped": stopped}, as_json, "Stopped." if stopped else "The private Neo4j was not running.")
+    console.result(
+        {"stopped": stopped},
+        as_json,
+        "Stopped." if stopped else "The private Neo4j was not running.",
+    )
 
 
 @app.command()
@@ -43,6 +47,7 @@ def status(as_json: Json = False) -> None:
     if facts["running"]:
         text = (
             "Neo4j Community {version} is running for {home} (process {pid}).\n"
-            "Connect Neo4j Desktop or any Bolt client to {uri} as {username}; the password is in {password_file}."
+            "Connect Neo4j Desktop or any Bolt client to {uri} as {username}; "
+            "the password is in {password_file}."
         )
     console.result(facts | {"private": True}, as_json, text.format(**facts))

@@ -12,20 +12,25 @@ from dayweave.results.text import day_text
 from dayweave.store import queries
 
 _TOWN = Path(__file__).parents[1] / "examples" / "town"
-_CITY, _SCENARIO, _DATE = "demo-town", "demo", "2030-06-11"
+_CITY = "demo-town"
+_SCENARIO = "demo"
+_DATE = "2030-06-11"
 
 
 def demo(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="For the report.")] = Path(
-        "dayweave-demo.html"
-    ),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="For the report.")
+    ] = Path("dayweave-demo.html"),
     as_json: Json = False,
 ) -> None:
     """Plan a few travellers' days in a bundled town, with no set-up."""
     with dayweave.connect() as store:
         scenarios = {scenario["name"]: scenario["city"] for scenario in store.scenarios()}
-        name, number = _SCENARIO, 1
-        while scenarios.get(name, _CITY) != _CITY:  # the user's own scenario of that name is left alone
+        name = _SCENARIO
+        number = 1
+        while (
+            scenarios.get(name, _CITY) != _CITY
+        ):  # the user's own scenario of that name is left alone
             name = f"{_SCENARIO}-{(number := number + 1)}"
         if _CITY not in (city["name"] for city in store.cities()):
             store.load_city(_CITY, osm=_TOWN / "town.osm", gtfs=_TOWN / "gtfs")
@@ -35,7 +40,10 @@ def demo(
         plans = store.plan(name, *travellers)
         rows = store.query("parked", {"scenario": name})
         try:
-            drawn = f"The driver's day is drawn in {store.report(name, 'driver', output=output)}; open it in a browser."
+            drawn = (
+                f"The driver's day is drawn in {store.report(name, 'driver', output=output)}; "
+                "open it in a browser."
+            )
         except dayweave.InputError as error:
             drawn = f"No report was written. {error}"
     parts = [

@@ -27,10 +27,21 @@ from dayweave.errors import DayweaveError
 from dayweave.planning.workers import collect_rarely
 from dayweave.progress import log
 
-app = group("Plans a person's whole day when travel times are uncertain. Start with `dayweave demo`.")
+app = group(
+    "Plans a person's whole day when travel times are uncertain. Start with `dayweave demo`."
+)
 for command in (
     *(demo.demo, planning.plan, planning.show, uncertainty.simulate, uncertainty.replan),
-    *(report.report, query.query, planning.export, trip.trip, new.new, planning.solve, uncertainty.fit, paper.paper),
+    *(
+        report.report,
+        query.query,
+        planning.export,
+        trip.trip,
+        new.new,
+        planning.solve,
+        uncertainty.fit,
+        paper.paper,
+    ),
 ):
     app.command()(command)
 for name, module in {"city": city, "scenario": scenario, "traveller": traveller, "db": db}.items():
@@ -47,7 +58,9 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
     debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
 ) -> None:
     """Both options are acted on before any command runs."""
@@ -68,7 +81,10 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as error:
         if "--debug" in arguments:
             raise
-        unexpected = f"Unexpected {type(error).__name__}: {error}\nRun it again with --debug for the traceback."
+        unexpected = (
+            f"Unexpected {type(error).__name__}: {error}\n"
+            "Run it again with --debug for the traceback."
+        )
         console.say(str(error) if isinstance(error, DayweaveError) else unexpected, aside=True)
         sys.exit(console.exit_code(error))
     finally:

@@ -14,8 +14,12 @@ _STARTERS = Path(__file__).parents[1] / "examples" / "starters"
 
 
 def new(
-    kind: Annotated[str, typer.Argument(metavar="traveller|network|settings", help="The kind of file.")],
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="By default named after the kind.")] = None,
+    kind: Annotated[
+        str, typer.Argument(metavar="traveller|network|settings", help="The kind of file.")
+    ],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="By default named after the kind.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Write a commented starter file. Its JSON Schema goes beside it, for your editor."""
@@ -28,7 +32,8 @@ def new(
     file = file or Path(f"{kind}.yaml")
     if file.exists():
         raise dayweave.InputError(f"{file}: is there already; name another file")
-    schema, starter = file.with_name(f"{kind}.schema.json"), (_STARTERS / f"{kind}.yaml").read_text(encoding="utf-8")
+    schema = file.with_name(f"{kind}.schema.json")
+    starter = (_STARTERS / f"{kind}.yaml").read_text(encoding="utf-8")
     texts = {file: f"# yaml-language-server: $schema={schema.name}\n{starter}"}
     for path, text in (texts | {schema: json.dumps(json_schema(kind), indent=1) + "\n"}).items():
         with writing(path) as draft:

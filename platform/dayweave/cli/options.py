@@ -11,15 +11,28 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="The scenario's name.")]
 Traveller = Annotated[str, typer.Argument(metavar="ID", help="The traveller's id.")]
-SupportPoints = Annotated[Path | None, typer.Option(metavar="CSV", help="Days of your own, which replace every delay.")]
-Timing = Annotated[str, typer.Option(help="committed: a plan that a person can follow. hindsight: the paper's.")]
-Alternatives = Annotated[int, typer.Option(metavar="N", help="Also the next best plans in order, place or main mode.")]
-Bounds = Annotated[
-    bool, typer.Option(help="Without bounds the search is a slow baseline; with hindsight, the paper's.")
+SupportPoints = Annotated[
+    Path | None, typer.Option(metavar="CSV", help="Days of your own, which replace every delay.")
 ]
-NonDominated = Annotated[bool, typer.Option("--non-dominated", help="With hindsight: list the non-dominated plans.")]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Then return the best plan so far, with its gap.")]
-MemoryLimit = Annotated[float, typer.Option(metavar="GB", help="The same, for the memory that a search holds.")]
+Timing = Annotated[
+    str, typer.Option(help="committed: a plan that a person can follow. hindsight: the paper's.")
+]
+Alternatives = Annotated[
+    int, typer.Option(metavar="N", help="Also the next best plans in order, place or main mode.")
+]
+Bounds = Annotated[
+    bool,
+    typer.Option(help="Without bounds the search is a slow baseline; with hindsight, the paper's."),
+]
+NonDominated = Annotated[
+    bool, typer.Option("--non-dominated", help="With hindsight: list the non-dominated plans.")
+]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Then return the best plan so far, with its gap.")
+]
+MemoryLimit = Annotated[
+    float, typer.Option(metavar="GB", help="The same, for the memory that a search holds.")
+]
 
 
 def split(values: list[str] | None) -> list[str]:

@@ -30,13 +30,21 @@ _MOST_DAYS_PRINTED = 20
 
 def plan(
     scenario: Scenario,
-    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID ...]", help="Travellers; by default all.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Plan again even those who are up to date.")] = False,
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID ...]", help="Travellers; by default all.")
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Plan again even those who are up to date.")
+    ] = False,
     paths_only: Annotated[
         bool, typer.Option("--paths-only", help="Store each plan's path but no supernetwork.")
     ] = False,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster.")
+    ] = None,
     timing: Timing = Request.timing,
     alternatives: Alternatives = 0,
     bounds: Bounds = True,
@@ -46,12 +54,27 @@ def plan(
     as_json: Json = False,
 ) -> None:
     """Plan travellers' days. Only missing and stale plans are made; all are stored and printed."""
-    options = asdict(Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit))
+    options = asdict(
+        Request(
+            timing=timing,
+            alternatives=alternatives,
+            bounds=bounds,
+            non_dominated=non_dominated,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+        )
+    )
     codes: list[int] = []
 
     def plans() -> Iterator[dayweave.Plan]:
         for _, outcome in store.plan_each(
-            scenario, *(ids or ()), force=force, paths_only=paths_only, workers=workers, scheduler=scheduler, **options
+            scenario,
+            *(ids or ()),
+            force=force,
+            paths_only=paths_only,
+            workers=workers,
+            scheduler=scheduler,
+            **options,
         ):
             if isinstance(outcome, dayweave.Plan):
                 yield outcome
@@ -62,7 +85,9 @@ def plan(
     with dayweave.connect() as store:
         count = len(ids) if ids else store.scenario(scenario)["travellers"]
         if not count:
-            console.say(f"{scenario} has no travellers; add some with `dayweave traveller add`.", aside=True)
+            console.say(
+                f"{scenario} has no travellers; add some with `dayweave traveller add`.", aside=True
+            )
         if as_json:
             console.json_list(each.to_dict() for each in plans())
         elif count <= _MOST_DAYS_PRINTED:
@@ -70,8 +95,15 @@ def plan(
                 console.say("\n" * bool(number) + day_text(each))
         else:
             modes = Counter(each.main_mode or "none" for each in plans())
-            console.say(console.table([{"main mode": mode, "travellers": n} for mode, n in modes.most_common()]))
-            console.say(f"{modes.total():,} of {count:,} have a plan. See them with `show`, `report` or `export`.")
+            console.say(
+                console.table(
+                    [{"main mode": mode, "travellers": n} for mode, n in modes.most_common()]
+                )
+            )
+            console.say(
+                f"{modes.total():,} of {count:,} have a plan. "
+                "See them with `show`, `report` or `export`."
+            )
     raise typer.Exit(min(codes, default=0))
 
 
@@ -95,7 +127,14 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Plan one day from files, with no database."""
-    request = Request(timing, alternatives, bounds, non_dominated, time_limit, memory_limit)
+    request = Request(
+        timing=timing,
+        alternatives=alternatives,
+        bounds=bounds,
+        non_dominated=non_dominated,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
     with console.explained(as_json):
         found = dayweave.solve(network, traveller, support_points, **asdict(request))
     console.result(found.to_dict(), as_json, day_text(found))
@@ -104,9 +143,14 @@ def solve(
 def export(
     scenario: Scenario,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help=".csv, .parquet, .geojson, or MATSim's .xml or .xml.gz.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help=".csv, .parquet, .geojson, or MATSim's .xml or .xml.gz."
+        ),
     ],
-    crs: Annotated[str | None, typer.Option(metavar="EPSG:N", help="For MATSim; by default degrees.")] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="EPSG:N", help="For MATSim; by default degrees.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Write a scenario's current plans for other tools."""

@@ -18,7 +18,8 @@ def query(
     param: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="KEY=VALUE", help="A parameter. For your own Cypher, a value that is JSON is read as such."
+            metavar="KEY=VALUE",
+            help="A parameter. For your own Cypher, a value that is JSON is read as such.",
         ),
     ] = None,
     write: Annotated[bool, typer.Option("--write", help="Let the query change the store.")] = False,
@@ -32,7 +33,9 @@ def query(
         return
     if not name_or_cypher:
         raise dayweave.InputError("Give some Cypher, or a name from `dayweave query --list`")
-    parameters = dict(_parameter(each, as_text=queries.is_name(name_or_cypher)) for each in param or ())
+    parameters = dict(
+        _parameter(each, as_text=queries.is_name(name_or_cypher)) for each in param or ()
+    )
     with dayweave.connect() as store:
         rows = store.query(name_or_cypher, parameters, write=write)
     if as_csv and not as_json:

@@ -18,16 +18,25 @@ _MOST_CHANGES = 15
 def create(
     name: Scenario,
     city: Annotated[str, typer.Option(metavar="NAME", help="A loaded city.")],
-    date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="By default a typical weekday.")] = None,
-    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="Delays, fares and fees of your own.")] = None,
+    date: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="By default a typical weekday.")
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Delays, fares and fees of your own.")
+    ] = None,
     support_points: SupportPoints = None,
     as_json: Json = False,
 ) -> None:
     """Create a scenario."""
     with dayweave.connect() as store:
-        made = store.create_scenario(name, city, date=date, settings=settings, support_points=support_points)
+        made = store.create_scenario(
+            name, city, date=date, settings=settings, support_points=support_points
+        )
         if store.city(city)["kind"] != "network":
-            console.say("Delays, fares and parking fees are assumptions; --settings gives your own.", aside=True)
+            console.say(
+                "Delays, fares and parking fees are assumptions; --settings gives your own.",
+                aside=True,
+            )
     console.result(made, as_json)
 
 
@@ -35,23 +44,37 @@ def create(
 def copy(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="The scenario to copy.")],
     name: Annotated[str, typer.Argument(metavar="NAME", help="The copy's name.")],
-    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="Settings to lay over the source's.")] = None,
-    set_: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting, such as parking.factor=2.")
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Settings to lay over the source's.")
     ] = None,
-    close_line: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A line that does not run.")] = None,
+    set_: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="One setting, such as parking.factor=2."),
+    ] = None,
+    close_line: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A line that does not run.")
+    ] = None,
     close_street: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A street that nobody can use.")
     ] = None,
-    headway: Annotated[list[str] | None, typer.Option(metavar="LINE=MINUTES", help="A line's new interval.")] = None,
-    city: Annotated[str | None, typer.Option(metavar="NAME", help="Another city, such as a later timetable.")] = None,
+    headway: Annotated[
+        list[str] | None, typer.Option(metavar="LINE=MINUTES", help="A line's new interval.")
+    ] = None,
+    city: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Another city, such as a later timetable.")
+    ] = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="Another date.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Copy a scenario, with changes. Its travellers come along, but no plans. Options for changes may be repeated."""
+    """Copy a scenario, with changes.
+
+    Its travellers come along, but no plans. Options for changes may be repeated.
+    """
     changes: list[Any] = [*filter(None, [settings]), *map(_setting, set_ or ())]
     headways = dict(pair("--headway", each) for each in headway or ())
-    changes.append({"closed_lines": close_line, "closed_streets": close_street, "headways": headways or None})
+    changes.append(
+        {"closed_lines": close_line, "closed_streets": close_street, "headways": headways or None}
+    )
     with dayweave.connect() as store:
         console.result(store.copy_scenario(source, name, *changes, city=city, date=date), as_json)
 
@@ -69,29 +92,38 @@ def _setting(text: str) -> Any:
 @app.command()
 def compare(
     before: Annotated[str, typer.Argument(metavar="BEFORE", help="A planned scenario.")],
-    after: Annotated[str, typer.Argument(metavar="AFTER", help="Another, with the same travellers.")],
+    after: Annotated[
+        str, typer.Argument(metavar="AFTER", help="Another, with the same travellers.")
+    ],
     as_json: Json = False,
 ) -> None:
     """Show who changed between two scenarios, and how."""
     with dayweave.connect() as store:
         found = store.compare(before, after)
     parts = [
-        "From {before} to {after}, {changed:,} of {travellers:,} travellers changed: {gain:,} gain and {lose:,} lose. "
+        "From {before} to {after}, {changed:,} of {travellers:,} travellers changed: {gain:,} "
+        "gain and {lose:,} lose. "
         "The mean Levenshtein distance is {mean_distance:g}.".format(**found),
         *(console.table(found[name]) for name in ("means", "mode_shares")),
     ]
     if changes := found["changes"]:
-        more = f"\nand {len(changes) - _MOST_CHANGES:,} more, which --json lists" * (len(changes) > _MOST_CHANGES)
+        more = f"\nand {len(changes) - _MOST_CHANGES:,} more, which --json lists" * (
+            len(changes) > _MOST_CHANGES
+        )
         parts.append(console.table(changes[:_MOST_CHANGES]) + more)
     for side in ("before", "after"):
         if ids := found[f"only_{side}"]:
-            parts.append(f"{len(ids):,} have a plan only in {found[side]}: {', '.join(ids[:_MOST_CHANGES])}")
+            parts.append(
+                f"{len(ids):,} have a plan only in {found[side]}: {', '.join(ids[:_MOST_CHANGES])}"
+            )
     console.result(found, as_json, "\n\n".join(parts))
 
 
 @app.command()
 def export(
-    name: Scenario, file: Annotated[Path, typer.Argument(metavar="FILE", help="The zip file.")], as_json: Json = False
+    name: Scenario,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The zip file.")],
+    as_json: Json = False,
 ) -> None:
     """Back a scenario up. One file holds it with its city, travellers and plans."""
     with dayweave.connect() as store:
@@ -102,8 +134,12 @@ def export(
 @app.command("import")
 def import_(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="From `scenario export`.")],
-    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Another name for the scenario.")] = None,
-    city: Annotated[str | None, typer.Option(metavar="NAME", help="Another name for its city.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Another name for the scenario.")
+    ] = None,
+    city: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Another name for its city.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Store an exported scenario. Nothing that is there is replaced."""
@@ -116,7 +152,10 @@ def list_(as_json: Json = False) -> None:
     """List the scenarios."""
     with dayweave.connect() as store:
         scenarios = store.scenarios()
-    brief = [{name: scenario[name] for name in ("name", "city", "date", "travellers")} for scenario in scenarios]
+    brief = [
+        {name: scenario[name] for name in ("name", "city", "date", "travellers")}
+        for scenario in scenarios
+    ]
     console.result(scenarios, as_json, console.table(brief))
 
 
@@ -132,6 +171,8 @@ def remove(name: Scenario, yes: Yes = False, as_json: Json = False) -> None:
     """Remove a scenario with its travellers and plans."""
     with dayweave.connect() as store:
         for each in (each for each in store.scenarios() if each["name"] == name):
-            console.confirm(f"Remove {name} with its {each['travellers']} travellers and their plans?", yes)
+            console.confirm(
+                f"Remove {name} with its {each['travellers']} travellers and their plans?", yes
+            )
         store.remove_scenario(name)
     console.result({"removed": name}, as_json)

@@ -16,9 +16,12 @@ app = group("A scenario's travellers.")
 def add(
     scenario: Scenario,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE ...", help="Traveller files, folders, CSVs or MATSim plans.")
+        list[Path],
+        typer.Argument(metavar="FILE ...", help="Traveller files, folders, CSVs or MATSim plans."),
     ],
-    crs: Annotated[str | None, typer.Option(metavar="EPSG:N", help="The projection of MATSim plans.")] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="EPSG:N", help="The projection of MATSim plans.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Add travellers. One with a known id replaces the earlier one."""
@@ -30,18 +33,26 @@ def add(
 def generate(
     scenario: Scenario,
     count: Annotated[int, typer.Argument(metavar="COUNT", help="How many.")],
-    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same people.")] = 0,
-    activities: Annotated[tuple[int, int], typer.Option(metavar="FEWEST MOST", help="In each day.")] = (2, 4),
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The same seed gives the same people.")
+    ] = 0,
+    activities: Annotated[
+        tuple[int, int], typer.Option(metavar="FEWEST MOST", help="In each day.")
+    ] = (2, 4),
     as_json: Json = False,
 ) -> None:
     """Add invented travellers, with homes, jobs and errands in the scenario's city."""
     with dayweave.connect() as store:
-        _added(store.generate_travellers(scenario, count, seed=seed, activities=activities), as_json)
+        _added(
+            store.generate_travellers(scenario, count, seed=seed, activities=activities), as_json
+        )
 
 
 def _added(ids: list[str], as_json: bool) -> None:
     console.result(
-        {"added": ids}, as_json, f"Added {', '.join(ids[:5])}" + f" and {len(ids) - 5:,} more" * (len(ids) > 5)
+        {"added": ids},
+        as_json,
+        f"Added {', '.join(ids[:5])}" + f" and {len(ids) - 5:,} more" * (len(ids) > 5),
     )
 
 
@@ -53,7 +64,9 @@ def list_(scenario: Scenario, as_json: Json = False) -> None:
 
 
 @app.command()
-def remove(scenario: Scenario, traveller: Traveller, yes: Yes = False, as_json: Json = False) -> None:
+def remove(
+    scenario: Scenario, traveller: Traveller, yes: Yes = False, as_json: Json = False
+) -> None:
     """Remove a traveller with their plans."""
     with dayweave.connect() as store:
         console.confirm(f"Remove {traveller} and their plans from {scenario}?", yes)
@@ -70,4 +83,6 @@ def export(
 ) -> None:
     """Write network.yaml, traveller.yaml and support.csv, which `solve` reads."""
     with dayweave.connect() as store:
-        console.result({"files": list(map(str, store.export_traveller(scenario, traveller, folder)))}, as_json)
+        console.result(
+            {"files": list(map(str, store.export_traveller(scenario, traveller, folder)))}, as_json
+        )

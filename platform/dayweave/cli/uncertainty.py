@@ -29,24 +29,40 @@ def replan(
     scenario: Scenario,
     traveller: Traveller,
     time: Annotated[str, typer.Option(metavar="HH:MM", help="The time now.")],
-    place: Annotated[str | None, typer.Option(metavar="ID", help="Where the traveller is, by id or name.")] = None,
-    done: Annotated[list[str] | None, typer.Option(metavar="A,B", help="The activities done; '' for none.")] = None,
-    vehicle: Annotated[str | None, typer.Option(metavar="car|bike|none", help="The one that is out.")] = None,
-    vehicle_at: Annotated[str | None, typer.Option(metavar="ID", help="Where it is parked, unless in use.")] = None,
+    place: Annotated[
+        str | None, typer.Option(metavar="ID", help="Where the traveller is, by id or name.")
+    ] = None,
+    done: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="The activities done; '' for none.")
+    ] = None,
+    vehicle: Annotated[
+        str | None, typer.Option(metavar="car|bike|none", help="The one that is out.")
+    ] = None,
+    vehicle_at: Annotated[
+        str | None, typer.Option(metavar="ID", help="Where it is parked, unless in use.")
+    ] = None,
     seen: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=MINUTES", help="A delay met today on a mode, route, line or activity; repeatable."),
+        typer.Option(
+            metavar="NAME=MINUTES",
+            help="A delay met today on a mode, route, line or activity; repeatable.",
+        ),
     ] = None,
     time_limit: TimeLimit = Request.time_limit,
     as_json: Json = False,
 ) -> None:
-    """Plan the rest of a day that is under way. What you leave out is taken from the current plan."""
+    """Plan the rest of a day that is under way.
+
+    What you leave out is taken from the current plan.
+    """
     delays = {}
     for name, minutes in (pair("--seen", each) for each in seen or ()):
         try:
             delays[name] = float(minutes.replace(",", "."))
         except ValueError:
-            raise dayweave.InputError(f"--seen: '{minutes}' is not a number of minutes; write car=20") from None
+            raise dayweave.InputError(
+                f"--seen: '{minutes}' is not a number of minutes; write car=20"
+            ) from None
     with dayweave.connect() as store, console.explained(as_json):
         found = store.replan(
             scenario,
@@ -63,20 +79,36 @@ def replan(
 
 
 def fit(
-    records: Annotated[Path, typer.Argument(metavar="CSV", help="Columns: date, time, route or mode, minutes.")],
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="For the settings.")] = None,
-    support_points: Annotated[Path | None, typer.Option(metavar="CSV", help="Also write the observed days.")] = None,
-    network: Annotated[Path | None, typer.Option(metavar="FILE", help="The network that has these routes.")] = None,
+    records: Annotated[
+        Path, typer.Argument(metavar="CSV", help="Columns: date, time, route or mode, minutes.")
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="For the settings.")
+    ] = None,
+    support_points: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Also write the observed days.")
+    ] = None,
+    network: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The network that has these routes.")
+    ] = None,
     mode: Annotated[str, typer.Option(help="The mode of routes for which none is given.")] = "car",
-    zones: Annotated[list[str] | None, typer.Option(metavar="HH:MM,...", help="By default the hours.")] = None,
+    zones: Annotated[
+        list[str] | None, typer.Option(metavar="HH:MM,...", help="By default the hours.")
+    ] = None,
     weekends: Annotated[bool, typer.Option(help="Whether Saturdays and Sundays count.")] = True,
-    exclude: Annotated[list[str] | None, typer.Option(metavar="DATE,...", help="Dates to leave out.")] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="DATE,...", help="Dates to leave out.")
+    ] = None,
     day_first: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear.")
+        bool | None,
+        typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear."),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Learn delays from observed travel times. It writes them, with their correlations, as a scenario's settings."""
+    """Learn delays from observed travel times.
+
+    It writes them, with their correlations, as a scenario's settings.
+    """
     from dayweave.formats.yaml_writing import to_yaml
 
     found = dayweave.fit(
@@ -91,5 +123,7 @@ def fit(
         day_first=day_first,
     )
     console.say(f"Fitted {found['trips']:,} trips on {found['days']:,} days.", aside=True)
-    written = f"Wrote {output}; use it with `dayweave scenario create NAME --city CITY --settings FILE`."
+    written = (
+        f"Wrote {output}; use it with `dayweave scenario create NAME --city CITY --settings FILE`."
+    )
     console.result(found, as_json, written if output else to_yaml(found["settings"]).rstrip())

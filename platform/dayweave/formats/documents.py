@@ -15,9 +15,9 @@ from dayweave.formats.yaml_reading import (
     MOST_DEPTH,
     MOST_ITEMS,
     MOST_VALUES,
-    Builder,
     Lines,
     Refusal,
+    YamlBuilder,
     too_deep,
     too_many_items,
     too_many_values,
@@ -84,15 +84,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _yaml(text: str, lines: Lines | None = None) -> Any:
     """libyaml is quick, but lacks a few forms of YAML 1.2, such as accents in an anchor's name."""
     if not yaml.__with_libyaml__:
-        return Builder(_slow_events(text), lines).document()
+        return YamlBuilder(_slow_events(text), lines).document()
     try:
-        return Builder(iter(yaml.CSafeLoader(text).get_event, None), lines).document()
+        return YamlBuilder(iter(yaml.CSafeLoader(text).get_event, None), lines).document()
     except yaml.YAMLError:
         if len(text) > _MOST_FOR_THE_SLOW_PARSER:
             raise
     if lines:
         lines.clear()
-    return Builder(_slow_events(text), lines).document()
+    return YamlBuilder(_slow_events(text), lines).document()
 
 
 def _slow_events(text: str) -> Iterator[Any]:

@@ -1,4 +1,6 @@
-"""Turns files, dicts and models into checked models, with errors that name file, line, field and remedy."""
+"""Turns files, dicts and models into checked models, with errors that name file, line, field and
+remedy.
+"""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -55,26 +57,34 @@ def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
     """Check a file, a dict or a model of this kind. `origin` says where a dict came from."""
     label = origin or kind.__name__.lower()
     if isinstance(source, kind):
-        return Read(source, label)
+        return Read(model=source, origin=label)
     if isinstance(source, Mapping):
         return _checked(kind, dict(source), label, "")
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{label}: give a path, a dict or a {kind.__name__}, not a {type(source).__name__}")
+        raise InputError(
+            f"{label}: give a path, a dict or a {kind.__name__}, not a {type(source).__name__}"
+        )
     path = Path(source)
     text = read_text(path, documents.MOST_MEGABYTES)
     data = documents.parse(text, path)
     if isinstance(data, dict):
         data.pop("$schema", None)
     elif data is not None:
-        raise InputError(f"{path}: is not a {label} file; it must hold keys with values, in YAML or JSON")
+        raise InputError(
+            f"{path}: is not a {label} file; it must hold keys with values, in YAML or JSON"
+        )
     return _checked(kind, data or {}, str(path), text)
 
 
 def _checked(kind: type[R], data: dict[str, Any], origin: str, text: str) -> Read[R]:
     try:
-        return Read(kind.model_validate(data, context={"file": bool(text)}), origin, text)
+        return Read(
+            model=kind.model_validate(data, context={"file": bool(text)}), origin=origin, text=text
+        )
     except ValidationError as error:
-        faults = _messages(origin, text, [_fault(detail) for detail in error.errors()[:_MOST_FAULTS]])
+        faults = _messages(
+            origin, text, [_fault(detail) for detail in error.errors()[:_MOST_FAULTS]]
+        )
         if error.error_count() > _MOST_FAULTS:
             faults.append(f"and at least {error.error_count() - _MOST_FAULTS} more")
         raise InputError("\n".join(faults)) from None
@@ -84,11 +94,19 @@ def _fault(detail: Mapping[str, Any]) -> _Fault:
     # Parts in angle brackets and "[key]" are pydantic's own steps through unions and dicts.
     location = tuple(part for part in detail["loc"] if not str(part).startswith(("<", "[key]")))
     if (cause := detail.get("ctx", {}).get("error")) is not None:
-        return _Fault(location + getattr(cause, "location", ()), str(cause))
+        return _Fault(location=location + getattr(cause, "location", ()), problem=str(cause))
     if detail["type"] in _PLAIN_WORDS:
-        return _Fault(location, _PLAIN_WORDS[detail["type"]])
-    rule = detail["msg"].replace("Input should", "must").split(", unable")[0].replace(" after validation", "")
-    return _Fault(location, f"{repr(detail['input'])[:60]} will not do: {rule[0].lower()}{rule[1:]}")
+        return _Fault(location=location, problem=_PLAIN_WORDS[detail["type"]])
+    rule = (
+        detail["msg"]
+        .replace("Input should", "must")
+        .split(", unable")[0]
+        .replace(" after validation", "")
+    )
+    return _Fault(
+        location=location,
+        problem=f"{repr(detail['input'])[:60]} will not do: {rule[0].lower()}{rule[1:]}",
+    )
 
 
 def _messages(origin: str, text: str, faults: list[_Fault]) -> list[str]:

@@ -14,7 +14,8 @@ KINDS: dict[str, type[Record]] = {"traveller": Traveller, "network": Network, "s
 
 class _Generator(GenerateJsonSchema):
     def function_before_schema(self, schema: Any) -> JsonSchemaValue:
-        found, function = super().function_before_schema(schema), schema["function"]["function"]
+        found = super().function_before_schema(schema)
+        function = schema["function"]["function"]
         if function is listed:
             return {"anyOf": [found, found["items"]]}
         if function is as_option:
@@ -24,7 +25,9 @@ class _Generator(GenerateJsonSchema):
                 "properties": Point.model_json_schema()["properties"],
             }
             return {"anyOf": [found, {"type": ["string", "number"]}, point]}
-        return {"anyOf": [found, {"type": ["string", "number"]}]} if function is as_closure else found
+        return (
+            {"anyOf": [found, {"type": ["string", "number"]}]} if function is as_closure else found
+        )
 
     def tagged_union_schema(self, schema: Any) -> JsonSchemaValue:
         return {"anyOf": [self.generate_inner(choice) for choice in schema["choices"].values()]}

@@ -28,7 +28,9 @@ class _Cells:
         self.minutes = array("d")
 
 
-def read_support(path: Path, zones: Sequence[int] | None, known: Collection[str] | None) -> SupportPoints:
+def read_support(
+    path: Path, zones: Sequence[int] | None, known: Collection[str] | None
+) -> SupportPoints:
     """A user's own points, whose zones and components must be among any that are given here."""
     probabilities: dict[str, float] = {}
     points: dict[str, int] = {}
@@ -47,7 +49,10 @@ def read_support(path: Path, zones: Sequence[int] | None, known: Collection[str]
         if row["zone"] not in starts:
             starts[row["zone"]] = _zone(row, zones)
         if not 0 <= (minutes := row.number("minutes")) <= MOST_DELAY:
-            raise row.fault("minutes", f"{row['minutes']} is out of range; a delay is from 0 to {MOST_DELAY} minutes")
+            raise row.fault(
+                "minutes",
+                f"{row['minutes']} is out of range; a delay is from 0 to {MOST_DELAY} minutes",
+            )
         cells.line.append(row.line)
         cells.point.append(point)
         cells.component.append(components[component])
@@ -69,10 +74,19 @@ def read_support(path: Path, zones: Sequence[int] | None, known: Collection[str]
         raise InputError(f"{path}: {fault}")
     delays = np.zeros(shape, np.int16)
     kept = is_likely[cells.point]
-    where = (np.cumsum(is_likely) - 1)[cells.point], cells.component, np.searchsorted(zones, cells.zone)
-    delays[tuple(np.asarray(axis)[kept] for axis in where)] = whole_minutes(np.asarray(cells.minutes)[kept])
+    where = (
+        (np.cumsum(is_likely) - 1)[cells.point],
+        cells.component,
+        np.searchsorted(zones, cells.zone),
+    )
+    delays[tuple(np.asarray(axis)[kept] for axis in where)] = whole_minutes(
+        np.asarray(cells.minutes)[kept]
+    )
     return SupportPoints(
-        probabilities=shares[is_likely], components=tuple(components), zones=tuple(zones), minutes=delays
+        probabilities=shares[is_likely],
+        components=tuple(components),
+        zones=tuple(zones),
+        minutes=delays,
     )
 
 
@@ -92,9 +106,14 @@ def _note_probability(row: Row, probabilities: dict[str, float]) -> None:
     if point in probabilities and not row["probability"]:
         return
     if not 0 <= (probability := row.number("probability")) <= 1:
-        raise row.fault("probability", f"{row['probability']} is out of range; write a number from 0 to 1")
+        raise row.fault(
+            "probability", f"{row['probability']} is out of range; write a number from 0 to 1"
+        )
     if abs(probabilities.setdefault(point, probability) - probability) > 1e-9:
-        raise row.fault("probability", f"point {point} had {probabilities[point]:g} above; give it one probability")
+        raise row.fault(
+            "probability",
+            f"point {point} had {probabilities[point]:g} above; give it one probability",
+        )
     if len(probabilities) > MOST_POINTS:
         raise row.fault("point", f"there are more than {MOST_POINTS:,} points; use fewer")
 
@@ -102,7 +121,10 @@ def _note_probability(row: Row, probabilities: dict[str, float]) -> None:
 def _check_component(row: Row, known: Collection[str] | None) -> None:
     name = row["component"]
     if not name.startswith(("route:", "line:", "activity:")):
-        raise row.fault("component", f"'{name}' is not a component; write route:ID, line:ID:K or activity:ID@PLACE")
+        raise row.fault(
+            "component",
+            f"'{name}' is not a component; write route:ID, line:ID:K or activity:ID@PLACE",
+        )
     if known is not None and name not in known and not name.startswith("activity:"):
         raise row.fault("component", f"'{name}' is not in the network; {did_you_mean(name, known)}")
 
@@ -114,7 +136,9 @@ def _zone(row: Row, zones: Sequence[int] | None) -> int:
         raise row.fault("zone", str(error)) from None
     if zones is not None and minute not in zones:
         starts = ", ".join(map(clock, zones))
-        raise row.fault("zone", f"no zone starts at {clock(minute)}; use one of {starts}, or add it to `zones`")
+        raise row.fault(
+            "zone", f"no zone starts at {clock(minute)}; use one of {starts}, or add it to `zones`"
+        )
     return minute
 
 
@@ -127,5 +151,8 @@ def write_support(support: SupportPoints, path: Path) -> None:
         for point, (probability, day) in enumerate(
             zip(support.probabilities.tolist(), support.minutes, strict=True), 1
         ):
-            rows = [(support.components[c], zones[z], str(day[c, z])) for c, z in np.argwhere(day).tolist()]
+            rows = [
+                (support.components[c], zones[z], str(day[c, z]))
+                for c, z in np.argwhere(day).tolist()
+            ]
             writer.writerows((point, probability, *row) for row in rows or [("", "", "")])

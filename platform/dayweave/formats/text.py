@@ -23,7 +23,9 @@ _MARKS = (
 
 
 def read_text(path: Path, most_megabytes: int) -> str:
-    """A file's text with plain line ends and spaces, whichever way an editor or a spreadsheet saved it."""
+    """A file's text with plain line ends and spaces, whichever way an editor or a spreadsheet saved
+    it.
+    """
     limit = most_megabytes * 2**20
     try:
         with path.open("rb") as file:
@@ -31,7 +33,10 @@ def read_text(path: Path, most_megabytes: int) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     if large or len(raw) > limit:
-        raise InputError(f"{path}: is over the limit of {most_megabytes} MB for this kind of file; check the path")
+        raise InputError(
+            f"{path}: is over the limit of {most_megabytes} MB for this kind of file; "
+            "check the path"
+        )
     try:
         text = _decode(raw, path)
     except UnicodeDecodeError:
@@ -43,7 +48,8 @@ def read_text(path: Path, most_megabytes: int) -> str:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
-    """A draft that takes the place of `path` once it is whole, so that a failure leaves an earlier file as it was.
+    """A draft that takes the place of `path` once it is whole, so that a failure leaves an earlier
+    file as it was.
 
     The draft of a file that exists is private, and takes that file's permissions at the end.
     """
@@ -62,7 +68,9 @@ def writing(path: Path) -> Iterator[Path]:
         if not special:
             draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error}); choose another place") from None
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror or error}); choose another place"
+        ) from None
     finally:
         if not special and os.path.lexists(draft):
             draft.unlink()
@@ -106,5 +114,9 @@ def _decode(raw: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         text = raw.decode("cp1252")
         line = raw.count(b"\n", 0, error.start) + 1
-        log.warning("%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8", path, line)
+        log.warning(
+            "%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8",
+            path,
+            line,
+        )
         return text

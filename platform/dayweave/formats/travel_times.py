@@ -39,18 +39,31 @@ def read_records(
     timed = [each for each in found if each.minutes]
     if gaps := len(rows) - len(timed):
         log.info("%s: %d rows have no minutes and were passed over.", path, gaps)
-    return [each for each in timed if each.date not in excluded and (weekends or each.date.weekday() < 5)]
+    return [
+        each
+        for each in timed
+        if each.date not in excluded and (weekends or each.date.weekday() < 5)
+    ]
 
 
 def _observation(row: Row, date: datetime.date) -> Observation:
     if not row["route"] and not row["mode"]:
-        raise row.fault("route", "name the trip in a column `route`, or its mode in a column `mode`")
+        raise row.fault(
+            "route", "name the trip in a column `route`, or its mode in a column `mode`"
+        )
     try:
         minute = parse_time(row["time"])
     except ValueError as error:
         raise row.fault("time", str(error)) from None
     free = _minutes(row, "free_minutes") if row["free_minutes"] else None
-    return Observation(date, minute, row["route"], row["mode"].lower(), _minutes(row, "minutes"), free or None)
+    return Observation(
+        date=date,
+        minute=minute,
+        route=row["route"],
+        mode=row["mode"].lower(),
+        minutes=_minutes(row, "minutes"),
+        free_minutes=free or None,
+    )
 
 
 def _minutes(row: Row, column: str) -> float:
@@ -62,7 +75,9 @@ def _minutes(row: Row, column: str) -> float:
         except ValueError:
             raise error from None
     if not 0 <= minutes <= LAST_MINUTE:
-        raise row.fault(column, f"{row[column]} is out of range; write minutes from 0 to {LAST_MINUTE}")
+        raise row.fault(
+            column, f"{row[column]} is out of range; write minutes from 0 to {LAST_MINUTE}"
+        )
     return minutes
 
 
@@ -74,7 +89,10 @@ def _date_reader(rows: list[Row], day_first: bool | None) -> Callable[[Row], dat
             day_first = True
         elif not any(int(match[3]) > 12 for _, match in matches):
             row = matches[0][0]
-            problem = f"'{row['date']}' could have the day or the month first; add --day-first or --month-first"
+            problem = (
+                f"'{row['date']}' could have the day or the month first; "
+                "add --day-first or --month-first"
+            )
             raise row.fault("date", problem)
     known: dict[str, datetime.date | None] = {}
 

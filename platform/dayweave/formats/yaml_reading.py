@@ -68,7 +68,7 @@ class _Anchored(NamedTuple):
     height: int
 
 
-class Builder:
+class YamlBuilder:
     """Reads one document from the events of PyYAML's or of ruamel.yaml's parser."""
 
     def __init__(self, events: Iterator[Any], lines: Lines | None = None) -> None:
@@ -116,7 +116,9 @@ class Builder:
         return data
 
     def _alias(self, event: Any, depth: int) -> Any:
-        """It shares its anchor's data, but counts as a copy, which is what checking it will cost."""
+        """It shares its anchor's data, but counts as a copy, which is what checking it
+        will cost.
+        """
         if event.anchor not in self._anchors:
             raise _invalid(f"nothing above is called &{event.anchor}", "check the name", event)
         anchored = self._anchors[event.anchor]

@@ -25,7 +25,10 @@ def parse_time(value: object) -> int:
     elif isinstance(value, str):
         minute = _read_time(value.strip())
     if minute is None or not 0 <= minute <= LAST_MINUTE:
-        raise ValueError(f'{value!r} is not a time of day; write one such as "08:30", up to "{clock(LAST_MINUTE)}"')
+        raise ValueError(
+            f"{value!r} is not a time of day; "
+            f'write one such as "08:30", up to "{clock(LAST_MINUTE)}"'
+        )
     return minute
 
 
@@ -35,7 +38,9 @@ def _read_time(text: str) -> int | None:
     match = _TIME.fullmatch(text)
     if not match or not (match[2] or match[4]):
         return None
-    hour, minute, second = int(match[1]), int(match[2] or 0), int(match[3] or 0)
+    hour = int(match[1])
+    minute = int(match[2] or 0)
+    second = int(match[3] or 0)
     if minute > 59 or second > 59:
         return None
     if match[4]:
@@ -54,7 +59,10 @@ def parse_minutes(value: object) -> int:
         hours = float((match[1] or match[3] or "0").replace(",", "."))
         minutes = round(hours * 60, 6) + int(match[2] or match[4] or 0)
     if not abs(minutes) <= LAST_MINUTE or minutes != int(minutes):
-        raise ValueError(f"{value!r} is not a duration; write whole minutes such as 90 or 1h30, up to {LAST_MINUTE}")
+        raise ValueError(
+            f"{value!r} is not a duration; "
+            f"write whole minutes such as 90 or 1h30, up to {LAST_MINUTE}"
+        )
     return int(minutes)
 
 
@@ -65,7 +73,9 @@ def parse_date(date: str | datetime.date, field: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(date.strip().replace("/", "-"))
     except ValueError:
-        raise InputError(f"{field}: '{date}' is not a date; write year, month and day, such as 2023-06-13") from None
+        raise InputError(
+            f"{field}: '{date}' is not a date; write year, month and day, such as 2023-06-13"
+        ) from None
 
 
 def clock(minute: int) -> str:

@@ -38,7 +38,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     from rapidfuzz import fuzz, process, utils
 
     names = list(known)
-    best = process.extractOne(word, names, scorer=fuzz.ratio, processor=utils.default_process, score_cutoff=65)
+    best = process.extractOne(
+        word, names, scorer=fuzz.ratio, processor=utils.default_process, score_cutoff=65
+    )
     if best:
         return f"did you mean '{best[0]}'?"
     if not names:
@@ -49,7 +51,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 class Record(BaseModel):
     """An immutable part of an input file. A key left empty takes its default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", populate_by_name=True, allow_inf_nan=False, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -60,7 +64,9 @@ class Record(BaseModel):
             return data
         fields = cls.model_fields
         for key in data:
-            if key not in fields and key not in (known := [field.alias or name for name, field in fields.items()]):
+            if key not in fields and key not in (
+                known := [field.alias or name for name, field in fields.items()]
+            ):
                 raise FieldError((key,), f"unknown key; {did_you_mean(str(key), known)}")
         return {key: value for key, value in data.items() if value is not None}
 
@@ -71,7 +77,9 @@ class Record(BaseModel):
 
 def _time(value: object, info: ValidationInfo) -> int:
     if info.context and info.context.get("file") and type(value) is int and 0 < value <= 24:
-        raise ValueError(f'{value} could be an hour or a minute of the day; write it as "{value:02d}:00"')
+        raise ValueError(
+            f'{value} could be an hour or a minute of the day; write it as "{value:02d}:00"'
+        )
     return parse_time(value)
 
 
@@ -98,7 +106,9 @@ def _amount(value: Any) -> float:
     try:
         amount = float(_number(value))  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(f'{value!r} is not a number; write a number, or times and numbers: {{"07:00": 8}}') from None
+        raise ValueError(
+            f'{value!r} is not a number; write a number, or times and numbers: {{"07:00": 8}}'
+        ) from None
     if not 0 <= amount <= LARGEST:
         raise ValueError(f"{value!r} is out of range; write a number from 0 to {LARGEST:,.0f}")
     return amount
@@ -121,7 +131,11 @@ def _profile(value: Any, info: ValidationInfo) -> float | dict[int, float]:
 
 
 def _write_profile(profile: float | dict[int, float]) -> float | dict[str, float]:
-    return {clock(minute): value for minute, value in profile.items()} if isinstance(profile, dict) else profile
+    return (
+        {clock(minute): value for minute, value in profile.items()}
+        if isinstance(profile, dict)
+        else profile
+    )
 
 
 def listed(value: object) -> object:
@@ -130,7 +144,9 @@ def listed(value: object) -> object:
 
 
 def _in_slices(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
-    """Check a long list or mapping only up to the first slice with faults, as each one is costly."""
+    """Check a long list or mapping only up to the first slice with faults, as each one
+    is costly.
+    """
     if not isinstance(value, list | dict) or len(value) <= _SLICE:
         return check(value)
     kind = dict if isinstance(value, dict) else list
@@ -149,9 +165,12 @@ def _span(value: Any, info: ValidationInfo) -> tuple[int, int]:
     ends = value.replace("–", "-").split("-") if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise ValueError('this needs a start and an end, such as ["08:00", "18:00"]')
-    start, end = _time(ends[0], info), _time(ends[1], info)
+    start = _time(ends[0], info)
+    end = _time(ends[1], info)
     if end < start:
-        raise ValueError(f'it ends before it starts; for a time after midnight write "{clock(end + 24 * 60)}"')
+        raise ValueError(
+            f'it ends before it starts; for a time after midnight write "{clock(end + 24 * 60)}"'
+        )
     return start, end
 
 
@@ -167,27 +186,45 @@ Keyed = Annotated[dict[_K, _V], WrapValidator(_in_slices)]
 KeyedNotEmpty = Annotated[dict[_K, _V], Field(min_length=1), WrapValidator(_in_slices)]
 Values = Annotated[list[_V], Field(fail_fast=True)]
 
-Name = Annotated[str, Field(min_length=1, max_length=300), BeforeValidator(_name), WithJsonSchema(_TEXT_OR_NUMBER)]
+Name = Annotated[
+    str,
+    Field(min_length=1, max_length=300),
+    BeforeValidator(_name),
+    WithJsonSchema(_TEXT_OR_NUMBER),
+]
 Text = Annotated[str, BeforeValidator(_name)]
 Mode = Annotated[str, Field(min_length=1, max_length=60), BeforeValidator(lowered)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), BeforeValidator(_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
 Latitude = Annotated[float, Field(ge=-90, le=90), BeforeValidator(_number)]
 Longitude = Annotated[float, Field(ge=-180, le=180), BeforeValidator(_number)]
-Minutes = Annotated[int, Field(ge=0), BeforeValidator(parse_minutes), WithJsonSchema(_TEXT_OR_NUMBER)]
-StepMinutes = Annotated[int, Field(ge=1), BeforeValidator(parse_minutes), WithJsonSchema(_TEXT_OR_NUMBER)]
-Time = Annotated[int, PlainValidator(_time), PlainSerializer(clock, when_used="json"), WithJsonSchema(_TEXT_OR_NUMBER)]
+Minutes = Annotated[
+    int, Field(ge=0), BeforeValidator(parse_minutes), WithJsonSchema(_TEXT_OR_NUMBER)
+]
+StepMinutes = Annotated[
+    int, Field(ge=1), BeforeValidator(parse_minutes), WithJsonSchema(_TEXT_OR_NUMBER)
+]
+Time = Annotated[
+    int,
+    PlainValidator(_time),
+    PlainSerializer(clock, when_used="json"),
+    WithJsonSchema(_TEXT_OR_NUMBER),
+]
 Span = Annotated[
     tuple[int, int],
     PlainValidator(_span),
     PlainSerializer(lambda span: [clock(span[0]), clock(span[1])], when_used="json"),
-    WithJsonSchema({"type": ["array", "string"], "items": _TEXT_OR_NUMBER, "minItems": 2, "maxItems": 2}),
+    WithJsonSchema(
+        {"type": ["array", "string"], "items": _TEXT_OR_NUMBER, "minItems": 2, "maxItems": 2}
+    ),
 ]
 Profile = Annotated[
     float | dict[int, float],
     PlainValidator(_profile),
     PlainSerializer(_write_profile, when_used="json"),
-    WithJsonSchema({"type": ["number", "object"], "minimum": 0, "additionalProperties": {"type": "number"}}),
+    WithJsonSchema(
+        {"type": ["number", "object"], "minimum": 0, "additionalProperties": {"type": "number"}}
+    ),
 ]
 
 
@@ -199,7 +236,9 @@ def value_at(profile: float | dict[int, float], minute: int) -> float:
 
 
 class Delay(Record):
-    """Extra minutes by time of day: `sd` is the correlated part and `own_sd` the independent part."""
+    """Extra minutes by time of day: `sd` is the correlated part and `own_sd` the
+    independent part.
+    """
 
     mean: Profile = 0.0
     sd: Profile = 0.0
@@ -219,11 +258,19 @@ class Delay(Record):
 
     def largest(self) -> float:
         """The largest value of any part at any time."""
-        return max(max(part.values()) if isinstance(part, dict) else part for part in (self.mean, self.sd, self.own_sd))
+        return max(
+            max(part.values()) if isinstance(part, dict) else part
+            for part in (self.mean, self.sd, self.own_sd)
+        )
 
     def times(self) -> set[int]:
         """Every time that its profiles name."""
-        return {minute for part in (self.mean, self.sd, self.own_sd) if isinstance(part, dict) for minute in part}
+        return {
+            minute
+            for part in (self.mean, self.sd, self.own_sd)
+            if isinstance(part, dict)
+            for minute in part
+        }
 
 
 def require_unique(names: list[str], field: str) -> None:

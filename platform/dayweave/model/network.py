@@ -63,7 +63,9 @@ class Place(Record):
     def _check(self) -> Self:
         for vehicle in self.parking:
             if vehicle not in VEHICLES:
-                raise FieldError(("parking", vehicle), f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}")
+                raise FieldError(
+                    ("parking", vehicle), f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}"
+                )
         if (self.lat is None) != (self.lon is None):
             raise ValueError("give both lat and lon, or neither")
         return self
@@ -89,7 +91,10 @@ class Route(Record):
     def _check(self) -> Self:
         if self.mode not in STREET_MODES:
             remedy = did_you_mean(self.mode, STREET_MODES)
-            raise FieldError(("mode",), f"'{self.mode}' is not a street mode (transit goes under lines); {remedy}")
+            raise FieldError(
+                ("mode",),
+                f"'{self.mode}' is not a street mode (transit goes under lines); {remedy}",
+            )
         if self.origin == self.destination:
             raise FieldError(("to",), "a route must end somewhere else than it starts")
         return self
@@ -105,7 +110,9 @@ class Headway(Record):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.end < self.start:
-            raise FieldError(("to",), f'it is before `from`; after midnight write "{clock(self.end + 24 * 60)}"')
+            raise FieldError(
+                ("to",), f'it is before `from`; after midnight write "{clock(self.end + 24 * 60)}"'
+            )
         return self
 
 
@@ -118,7 +125,8 @@ Departure = Annotated[
     Discriminator(lambda value: "<several>" if isinstance(value, dict | Headway) else "<one>"),
 ]
 Call = Annotated[
-    Annotated[Time, Tag("<one>")] | Annotated[tuple[Time, Time], Tag("<several>")], Discriminator(_plurality)
+    Annotated[Time, Tag("<one>")] | Annotated[tuple[Time, Time], Tag("<several>")],
+    Discriminator(_plurality),
 ]
 SegmentDelays = Annotated[
     Annotated[Delay, Tag("<one>")] | Annotated[Values[Delay | None], Tag("<several>")],
@@ -147,44 +155,67 @@ class Line(Record):
     def _check(self) -> Self:
         segments = len(self.stops) - 1
         if self.mode in STREET_MODES:
-            raise FieldError(("mode",), f"'{self.mode}' is for routes; give a line a mode such as bus or train")
+            raise FieldError(
+                ("mode",), f"'{self.mode}' is for routes; give a line a mode such as bus or train"
+            )
         if isinstance(self.delay, list) and len(self.delay) != segments:
-            raise FieldError(("delay",), f"give one delay for all segments, or a list of {segments}")
+            raise FieldError(
+                ("delay",), f"give one delay for all segments, or a list of {segments}"
+            )
         if self.shapes is not None and len(self.shapes) != segments:
             raise FieldError(("shapes",), f"give one shape for each of the {segments} segments")
         if self.timetable is not None:
             if self.minutes is not None or self.departures is not None or self.dwell:
-                raise FieldError(("timetable",), "it stands in place of minutes, dwell and departures; keep one form")
+                raise FieldError(
+                    ("timetable",),
+                    "it stands in place of minutes, dwell and departures; keep one form",
+                )
             self._check_timetable()
         elif self.minutes is None or self.departures is None:
             raise ValueError("a line needs `minutes` and `departures`, or a `timetable`")
         elif len(self.minutes) != segments:
-            raise FieldError(("minutes",), f"{len(self.stops)} stops make {segments} segments; give one run for each")
+            raise FieldError(
+                ("minutes",),
+                f"{len(self.stops)} stops make {segments} segments; give one run for each",
+            )
         return self
 
     def _check_timetable(self) -> None:
         for index, trip in enumerate(self.trips()):
             if len(trip) != len(self.stops):
-                raise FieldError(("timetable", index), f"give one entry for each of the {len(self.stops)} stops")
+                raise FieldError(
+                    ("timetable", index), f"give one entry for each of the {len(self.stops)} stops"
+                )
             for earlier, later in pairwise(minute for call in trip for minute in call):
                 if later < earlier:
-                    problem = f"{clock(later)} follows {clock(earlier)}; times must not fall, so go on past 24:00"
+                    problem = (
+                        f"{clock(later)} follows {clock(earlier)}; "
+                        "times must not fall, so go on past 24:00"
+                    )
                     raise FieldError(("timetable", index), problem)
 
     def trips(self) -> list[list[tuple[int, int]]]:
         """The scheduled (arrival, departure) of every trip at every stop, in the file's order."""
         if self.timetable is not None:
-            return [[call if isinstance(call, tuple) else (call, call) for call in trip] for trip in self.timetable]
+            return [
+                [call if isinstance(call, tuple) else (call, call) for call in trip]
+                for trip in self.timetable
+            ]
         calls = [(0, 0)]
         for run in self.minutes or []:
             arrival = calls[-1][1] + run
             calls.append((arrival, arrival + self.dwell))
         starts = [start for some in self._starts() for start in some]
-        return [[(start + arrival, start + departure) for arrival, departure in calls] for start in starts]
+        return [
+            [(start + arrival, start + departure) for arrival, departure in calls]
+            for start in starts
+        ]
 
     def _starts(self) -> list[range]:
         return [
-            range(entry.start, entry.end, entry.every) if isinstance(entry, Headway) else range(entry, entry + 1)
+            range(entry.start, entry.end, entry.every)
+            if isinstance(entry, Headway)
+            else range(entry, entry + 1)
             for entry in self.departures or []
         ]
 
@@ -207,7 +238,9 @@ class Network(Record):
     """Places, and the routes and lines between them."""
 
     name: Name = "network"
-    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
+    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(
+        DEFAULT_ZONES
+    )
     board: Minutes = 1
     alight: Minutes = 1
     places: KeyedNotEmpty[Name, Place]
@@ -225,10 +258,16 @@ class Network(Record):
             for call, stop in enumerate(line.stops):
                 self.require_place(stop, ("lines", index, "stops", call))
             if self.board + self.alight == 0 and line.has_instant_segment():
-                raise FieldError(("board",), f"a ride on '{line.id}' would take no time; let boarding take a minute")
+                raise FieldError(
+                    ("board",),
+                    f"a ride on '{line.id}' would take no time; let boarding take a minute",
+                )
         return self
 
     def require_place(self, place: str, location: Location) -> None:
         """Refuse a place that is not listed."""
         if place not in self.places:
-            raise FieldError(location, f"'{place}' is not a place of {self.name}; {did_you_mean(place, self.places)}")
+            raise FieldError(
+                location,
+                f"'{place}' is not a place of {self.name}; {did_you_mean(place, self.places)}",
+            )

@@ -25,10 +25,19 @@ class Objective:
         if isinstance(value, dict) and len(value) == 1:
             ((key, level),) = value.items()
             if (kind := str(key).lower()) in KINDS[2:]:
-                if isinstance(level, bool) or not isinstance(level, int | float) or not 0 <= level <= 1:
-                    raise ValueError(f"the level of {kind} must be a number from 0 to 1, such as 0.9")
-                return Objective(kind, float(level))
-        raise ValueError(f"{value!r} is not an objective; write expected, worst, {{cvar: 0.9}} or {{quantile: 0.9}}")
+                if (
+                    isinstance(level, bool)
+                    or not isinstance(level, int | float)
+                    or not 0 <= level <= 1
+                ):
+                    raise ValueError(
+                        f"the level of {kind} must be a number from 0 to 1, such as 0.9"
+                    )
+                return Objective(kind=kind, level=float(level))
+        raise ValueError(
+            f"{value!r} is not an objective; "
+            f"write expected, worst, {{cvar: 0.9}} or {{quantile: 0.9}}"
+        )
 
     def written(self) -> str | dict[str, float]:
         """The form that files use."""
@@ -43,7 +52,9 @@ class Objective:
         threshold = quantile(disutilities, probabilities, self.level)
         if self.kind == "quantile":
             return threshold
-        excess = math.fsum(max(d - threshold, 0) * p for d, p in zip(disutilities, probabilities, strict=True))
+        excess = math.fsum(
+            max(d - threshold, 0) * p for d, p in zip(disutilities, probabilities, strict=True)
+        )
         return threshold + excess / (1 - self.level)
 
 

@@ -12,7 +12,9 @@ from dayweave.model.settings import Settings
 def named(name: str, names: Iterable[Iterable[str | None]], what: str, field: Location) -> set[int]:
     """The positions of the things that go by a name, in any letter case. There must be some."""
     listed = [[each for each in own if each] for own in names]
-    found = {number for number, own in enumerate(listed) if name.casefold() in map(str.casefold, own)}
+    found = {
+        number for number, own in enumerate(listed) if name.casefold() in map(str.casefold, own)
+    }
     if not found:
         remedy = did_you_mean(name, sorted({own[0] for own in listed if own}))
         raise FieldError(field, f"there is no {what} '{name}'; {remedy}")
@@ -20,7 +22,9 @@ def named(name: str, names: Iterable[Iterable[str | None]], what: str, field: Lo
 
 
 def line_headways(settings: Settings, names: list[tuple[str | None, ...]]) -> dict[int, int]:
-    """The new headway of the lines that go by these names, by position; 0 for those that are closed."""
+    """The new headway of the lines that go by these names, by position; 0 for those that are
+    closed.
+    """
     found: dict[int, int] = {}
     for name, minutes in settings.headways.items():
         found |= dict.fromkeys(named(name, names, "line", ("headways", name)), minutes)
@@ -30,12 +34,17 @@ def line_headways(settings: Settings, names: list[tuple[str | None, ...]]) -> di
 
 
 def changed_network(network: Network, settings: Settings) -> Network:
-    """The network with the settings' zones, delays, prices, closures and headways in place of its own."""
+    """The network with the settings' zones, delays, prices, closures and headways in place of its
+    own.
+    """
     closed = {
         number
         for index, closure in enumerate(settings.closed_streets)
         for number in named(
-            closure.street, ((r.id, *r.via) for r in network.routes), "route", ("closed_streets", index)
+            closure.street,
+            ((r.id, *r.via) for r in network.routes),
+            "route",
+            ("closed_streets", index),
         )
         if network.routes[number].mode in closure.modes
     }
@@ -43,17 +52,26 @@ def changed_network(network: Network, settings: Settings) -> Network:
     places = dict(network.places)
     for index, lot in enumerate(settings.park_and_ride):
         if not isinstance(lot.at, str):
-            raise FieldError(("park_and_ride", index, "at"), "in a network file's city, name one of its places")
+            raise FieldError(
+                ("park_and_ride", index, "at"), "in a network file's city, name one of its places"
+            )
         network.require_place(lot.at, ("park_and_ride", index, "at"))
-        parking = places[lot.at].parking | {"car": Parking(fee=lot.fee, fee_per_hour=lot.fee_per_hour)}
+        parking = places[lot.at].parking | {
+            "car": Parking(fee=lot.fee, fee_per_hour=lot.fee_per_hour)
+        }
         places[lot.at] = places[lot.at].model_copy(update={"parking": parking})
     changes: dict[str, Any] = {
-        name: getattr(settings, name) for name in settings.model_fields_set & {"zones", "board", "alight"}
+        name: getattr(settings, name)
+        for name in settings.model_fields_set & {"zones", "board", "alight"}
     }
     changes["places"] = {key: _place(place, settings) for key, place in places.items()}
-    changes["routes"] = [_route(route, settings) for n, route in enumerate(network.routes) if n not in closed]
+    changes["routes"] = [
+        _route(route, settings) for n, route in enumerate(network.routes) if n not in closed
+    ]
     changes["lines"] = [
-        _line(line, settings, headways.get(n)) for n, line in enumerate(network.lines) if headways.get(n) != 0
+        _line(line, settings, headways.get(n))
+        for n, line in enumerate(network.lines)
+        if headways.get(n) != 0
     ]
     return network.model_copy(update=changes)
 
@@ -64,7 +82,11 @@ def _place(place: Place, settings: Settings) -> Place:
 
 
 def _route(route: Route, settings: Settings) -> Route:
-    by_mode = settings.delays[route.mode].scaled(route.minutes) if route.mode in settings.delays else route.delay
+    by_mode = (
+        settings.delays[route.mode].scaled(route.minutes)
+        if route.mode in settings.delays
+        else route.delay
+    )
     return route.model_copy(update={"delay": settings.route_delays.get(route.id, by_mode)})
 
 
@@ -87,7 +109,12 @@ def _line(line: Line, settings: Settings, headway: int | None) -> Line:
 
 
 def spaced(starts: list[int], headway: int) -> list[tuple[int, int]]:
-    """Even departures from the first of these to the last. Each is the nearest trip, by position, and its shift."""
+    """Even departures from the first of these to the last.
+
+    Each is the nearest trip, by position, and its shift.
+    """
     even = range(min(starts), max(starts) + 1, headway)
-    nearest = [min(range(len(starts)), key=lambda trip: abs(starts[trip] - start)) for start in even]
+    nearest = [
+        min(range(len(starts)), key=lambda trip: abs(starts[trip] - start)) for start in even
+    ]
     return [(trip, start - starts[trip]) for trip, start in zip(nearest, even, strict=True)]

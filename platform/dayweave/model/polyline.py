@@ -25,5 +25,7 @@ def decode(text: str) -> NDArray[np.float64]:
     codes = np.frombuffer(text.encode("ascii"), np.uint8).astype(np.int64) - 63
     ends = np.flatnonzero(codes < 32) + 1
     starts = np.append(0, ends[:-1])
-    values = np.add.reduceat((codes & 31) << 5 * (np.arange(len(codes)) - np.repeat(starts, ends - starts)), starts)
+    values = np.add.reduceat(
+        (codes & 31) << 5 * (np.arange(len(codes)) - np.repeat(starts, ends - starts)), starts
+    )
     return np.where(values & 1, ~(values >> 1), values >> 1).reshape(-1, 2).cumsum(axis=0) / 1e5

@@ -23,7 +23,10 @@ class Component(NamedTuple):
 
 
 class Position(NamedTuple):
-    """Where a traveller is. `vehicle` is the one that is out, and `vehicle_at` where it is parked, unless in use."""
+    """Where a traveller is.
+
+    `vehicle` is the one that is out, and `vehicle_at` where it is parked, unless in use.
+    """
 
     place: str
     vehicle: str | None = None
@@ -53,7 +56,9 @@ class Problem:
     def whole_day(network: Network, traveller: Traveller, support: SupportPoints) -> "Problem":
         """A day from home to home, with every vehicle there at both ends."""
         home = str(traveller.home)
-        return Problem(network=network, traveller=traveller, support=support, start=Position(home), end=home)
+        return Problem(
+            network=network, traveller=traveller, support=support, start=Position(home), end=home
+        )
 
     @property
     def home(self) -> str:
@@ -78,15 +83,18 @@ def activity_component(activity: str, place: object) -> str:
 
 def components(network: Network, traveller: Traveller | None = None) -> dict[str, Component]:
     """Every component by name. Options at one place take the first delay that any of them gives."""
-    found = {route_component(route.id): Component(route.mode, route.delay) for route in network.routes}
+    found = {
+        route_component(route.id): Component(kind=route.mode, delay=route.delay)
+        for route in network.routes
+    }
     for line in network.lines:
         for segment, delay in enumerate(line.segment_delays(), 1):
-            found[segment_component(line.id, segment)] = Component(line.mode, delay)
+            found[segment_component(line.id, segment)] = Component(kind=line.mode, delay=delay)
     for activity in traveller.activities if traveller else []:
         for option in activity.options():
             name = activity_component(activity.id, option.place)
             if name not in found or found[name].delay is None:
-                found[name] = Component("activity", option.delay)
+                found[name] = Component(kind="activity", delay=option.delay)
     return found
 
 
@@ -110,7 +118,10 @@ def check_size(network: Network) -> None:
 
 def check_fit(network: Network, traveller: Traveller) -> None:
     """Raise a `FieldError` at the first field of the traveller that this network cannot serve."""
-    remedy = "coordinates and `find` need a city loaded from a map; here, name one of the network's places"
+    remedy = (
+        "coordinates and `find` need a city loaded from a map; "
+        "here, name one of the network's places"
+    )
     if not isinstance(traveller.home, str):
         raise FieldError(("home",), remedy)
     network.require_place(traveller.home, ("home",))
@@ -121,6 +132,11 @@ def check_fit(network: Network, traveller: Traveller) -> None:
             network.require_place(option.place, ("activities", index, "at", number))
     check_size(network)
     if len(network.places) > MOST_PLACES:
-        raise FieldError((), f"{network.name} has over {MOST_PLACES} places; keep those that this traveller may use")
+        raise FieldError(
+            (),
+            f"{network.name} has over {MOST_PLACES} places; keep those that this traveller may use",
+        )
     if len(zones_in_force(network, traveller)) > MOST_ZONES:
-        raise FieldError((), f"there are over {MOST_ZONES} time zones; let the delay profiles share their times")
+        raise FieldError(
+            (), f"there are over {MOST_ZONES} time zones; let the delay profiles share their times"
+        )

@@ -6,7 +6,8 @@ from dayweave.errors import InputError
 
 TIMINGS = ("committed", "hindsight")
 MOST_ALTERNATIVES = 50
-DAYS, MOST_DAYS = 10_000, 1_000_000  # to simulate
+DAYS = 10_000  # to simulate
+MOST_DAYS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,16 @@ class Request:
         if self.timing not in TIMINGS:
             raise InputError(f"timing: '{self.timing}' is unknown; use {' or '.join(TIMINGS)}")
         if not 0 <= self.alternatives <= MOST_ALTERNATIVES:
-            raise InputError(f"alternatives: {self.alternatives} will not do; ask for 0 to {MOST_ALTERNATIVES}")
+            raise InputError(
+                f"alternatives: {self.alternatives} will not do; ask for 0 to {MOST_ALTERNATIVES}"
+            )
         if self.non_dominated and self.timing != "hindsight":
-            raise InputError("Non-dominated plans are defined for the paper's labels; add --timing hindsight")
+            raise InputError(
+                "Non-dominated plans are defined for the paper's labels; add --timing hindsight"
+            )
         for name in ("time_limit", "memory_limit"):
             if not getattr(self, name) > 0:
-                raise InputError(f"{name.replace('_', ' ')}: {getattr(self, name)} will not do; give a number above 0")
+                raise InputError(
+                    f"{name.replace('_', ' ')}: {getattr(self, name)} will not do; "
+                    "give a number above 0"
+                )

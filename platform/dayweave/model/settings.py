@@ -47,15 +47,21 @@ def _usual_hours() -> dict[str, tuple[int, int]]:
         "shop": (9 * 60, 18 * 60),
         **dict.fromkeys(("shop=supermarket", "shop=convenience"), (8 * 60, 21 * 60)),
         "shop=bakery": (7 * 60, 18 * 60),
-        **dict.fromkeys(("amenity=pharmacy", "amenity=doctors", "amenity=dentist"), (9 * 60, 18 * 60)),
-        **dict.fromkeys(("amenity=post_office", "amenity=bank", "amenity=library"), (9 * 60, 17 * 60)),
+        **dict.fromkeys(
+            ("amenity=pharmacy", "amenity=doctors", "amenity=dentist"), (9 * 60, 18 * 60)
+        ),
+        **dict.fromkeys(
+            ("amenity=post_office", "amenity=bank", "amenity=library"), (9 * 60, 17 * 60)
+        ),
         "amenity=cafe": (8 * 60, 18 * 60),
         **dict.fromkeys(("amenity=restaurant", "amenity=pub", "amenity=bar"), (12 * 60, 23 * 60)),
     }
 
 
 class Speeds(Record):
-    """Km/h on foot and by bike, and the share of the speed limit that a car keeps up on an empty road."""
+    """Km/h on foot and by bike, and the share of the speed limit that a car keeps up on an empty
+    road.
+    """
 
     walk: Speed = 4.8
     bike: Speed = 15.0
@@ -63,7 +69,9 @@ class Speeds(Record):
 
 
 class ParkingFees(Record):
-    """Prices for an hour where the map says that parking costs money but not how much; and a `factor` on all fees."""
+    """Prices for an hour where the map says that parking costs money but not how much; and a
+    `factor` on all fees.
+    """
 
     car_park_per_hour: Amount = 1.5
     kerb_per_hour: Amount = 2.0
@@ -72,8 +80,12 @@ class ParkingFees(Record):
 
     def scaled(self, parking: Parking) -> Parking:
         """Some parking at this scenario's prices."""
-        prices = {name: round(self.factor * getattr(parking, name), 6) for name in ("fee", "fee_per_hour")}
-        return parking.model_copy(update={name: price for name, price in prices.items() if getattr(parking, name)})
+        prices = {
+            name: round(self.factor * getattr(parking, name), 6) for name in ("fee", "fee_per_hour")
+        }
+        return parking.model_copy(
+            update={name: price for name, price in prices.items() if getattr(parking, name)}
+        )
 
 
 class Closure(Record):
@@ -81,7 +93,8 @@ class Closure(Record):
 
     street: Name
     modes: Annotated[
-        Values[Annotated[Literal["walk", "bike", "car"], BeforeValidator(lowered)]], BeforeValidator(listed)
+        Values[Annotated[Literal["walk", "bike", "car"], BeforeValidator(lowered)]],
+        BeforeValidator(listed),
     ] = ["walk", "bike", "car"]
 
 
@@ -114,10 +127,15 @@ class Choices(Record):
 
 
 class Settings(Record):
-    """Every field has a default. A delay is per minute of undisturbed travel, so 0.3 makes it 30% longer."""
+    """Every field has a default.
+
+    A delay is per minute of undisturbed travel, so 0.3 makes it 30% longer.
+    """
 
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
-    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(DEFAULT_ZONES)
+    zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(
+        DEFAULT_ZONES
+    )
     board: StepMinutes = 1
     alight: Minutes = 1
     speeds: Speeds = Field(default_factory=Speeds)
@@ -131,7 +149,9 @@ class Settings(Record):
     opening_hours: Keyed[Name, Span] = {}
     choices: Choices = Field(default_factory=Choices)
     closed_lines: Annotated[Values[Name], BeforeValidator(listed)] = []
-    closed_streets: Annotated[Several[Annotated[Closure, BeforeValidator(as_closure)]], BeforeValidator(listed)] = []
+    closed_streets: Annotated[
+        Several[Annotated[Closure, BeforeValidator(as_closure)]], BeforeValidator(listed)
+    ] = []
     headways: Keyed[Name, StepMinutes] = {}
     park_and_ride: Annotated[Several[ParkAndRide], BeforeValidator(listed)] = []
 
@@ -151,17 +171,30 @@ class Settings(Record):
         return round(self.fare_factor * self.fares.get(mode, self.fare if own is None else own), 6)
 
     def assumed_hours(self) -> dict[str, tuple[int, int]]:
-        """When places without mapped hours are open, by `key=value` or `key`: those given, then the defaults."""
+        """When places without mapped hours are open, by `key=value` or `key`: those given, then the
+        defaults.
+        """
         return _usual_hours() | self.opening_hours
 
 
 def merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Settings as data, with changes. Closures and park-and-rides add up, and a delay is replaced part by part."""
+    """Settings as data, with changes.
+
+    Closures and park-and-rides add up, and a delay is replaced part by part.
+    """
     found = dict(settings)
     for key, value in changes.items():
         if key in ("closed_lines", "closed_streets", "park_and_ride") and isinstance(value, list):
-            value = [*found.get(key, ()), *(each for each in value if each not in found.get(key, ()))]
-        elif isinstance(value, dict) and value and isinstance(found.get(key), dict) and key not in Delay.model_fields:
+            value = [
+                *found.get(key, ()),
+                *(each for each in value if each not in found.get(key, ())),
+            ]
+        elif (
+            isinstance(value, dict)
+            and value
+            and isinstance(found.get(key), dict)
+            and key not in Delay.model_fields
+        ):
             value = merged(found[key], value)
         found[key] = value
     return found

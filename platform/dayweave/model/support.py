@@ -1,4 +1,6 @@
-"""Support points: possible days, each with a delay for every uncertain component in every time zone."""
+"""Support points: possible days, each with a delay for every uncertain component in every time
+zone.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -51,11 +53,18 @@ class SupportPoints:
         return np.asarray(self.of(component)[points, zones], np.int64)
 
     def fitted(self, components: Collection[str], zones: Sequence[int]) -> "SupportPoints":
-        """The same days for only these components, on zones that include the present ones; the rest are zero."""
+        """The same days for only these components, on zones that include the present ones; the rest
+        are zero.
+        """
         kept = [position for position, name in enumerate(self.components) if name in components]
         minutes = np.zeros((len(self), len(kept), len(zones)), np.int16)
         minutes[:, :, [zones.index(zone) for zone in self.zones]] = self.minutes[:, kept]
-        return SupportPoints(self.probabilities, tuple(self.components[at] for at in kept), tuple(zones), minutes)
+        return SupportPoints(
+            probabilities=self.probabilities,
+            components=tuple(self.components[at] for at in kept),
+            zones=tuple(zones),
+            minutes=minutes,
+        )
 
 
 def size_fault(points: int, components: int, zones: int) -> str | None:

@@ -85,7 +85,9 @@ def _tag_value(value: object) -> object:
 
 
 class Option(Terms):
-    """One way to do an activity: at a `place`, or at the best `count` places that have the tags in `find`."""
+    """One way to do an activity: at a `place`, or at the best `count` places that have the tags in
+    `find`.
+    """
 
     place: Where | None = None
     find: KeyedNotEmpty[Name, Annotated[Name, BeforeValidator(_tag_value)]] | None = None
@@ -127,7 +129,9 @@ class Activity(Terms):
         """The entries of `at`, each with the fields that it inherits filled in."""
         shared = self.model_fields_set & Terms.model_fields.keys()
         return [
-            option.model_copy(update={name: getattr(self, name) for name in shared - option.model_fields_set})
+            option.model_copy(
+                update={name: getattr(self, name) for name in shared - option.model_fields_set}
+            )
             for option in self.at
         ]
 
@@ -157,7 +161,9 @@ class Traveller(Record):
         Objective,
         PlainValidator(Objective.parse),
         PlainSerializer(Objective.written),
-        WithJsonSchema({"type": ["string", "object"], "examples": ["expected", "worst", {"cvar": 0.9}]}),
+        WithJsonSchema(
+            {"type": ["string", "object"], "examples": ["expected", "worst", {"cvar": 0.9}]}
+        ),
     ] = Objective()
     reliability: Share = 1.0
     uncertainty: Uncertainty | None = None
@@ -166,11 +172,15 @@ class Traveller(Record):
     def _check(self) -> Self:
         for index, vehicle in enumerate(self.vehicles):
             if vehicle not in VEHICLES:
-                raise FieldError(("vehicles", index), f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}")
+                raise FieldError(
+                    ("vehicles", index), f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}"
+                )
             if vehicle in self.vehicles[:index]:
                 raise FieldError(("vehicles", index), f"'{vehicle}' is listed twice; keep one")
         if len(self.activities) > MOST_ACTIVITIES:
-            raise FieldError(("activities",), f"a day holds at most {MOST_ACTIVITIES}; merge or drop some")
+            raise FieldError(
+                ("activities",), f"a day holds at most {MOST_ACTIVITIES}; merge or drop some"
+            )
         names = [activity.id for activity in self.activities]
         require_unique(names, "activities")
         for index, activity in enumerate(self.activities):
@@ -179,7 +189,9 @@ class Traveller(Record):
                     problem = f"'{earlier}' is not an activity; {did_you_mean(earlier, names)}"
                     raise FieldError(("activities", index, "after"), problem)
         try:
-            TopologicalSorter({activity.id: activity.after for activity in self.activities}).prepare()
+            TopologicalSorter(
+                {activity.id: activity.after for activity in self.activities}
+            ).prepare()
         except CycleError as error:
             circle = error.args[1]
             problem = f"the order runs in a circle ({' before '.join(circle)}); remove one `after`"

@@ -59,7 +59,9 @@ class _Done(NamedTuple):
     messages: list[_Message]
 
 
-def plan_each(db: Database, scenario: str, wanted: Sequence[str], batch: Batch) -> Iterator[tuple[str, PlanOrError]]:
+def plan_each(
+    db: Database, scenario: str, wanted: Sequence[str], batch: Batch
+) -> Iterator[tuple[str, PlanOrError]]:
     """First those who need nothing done, then the others, each stored before they are given."""
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
@@ -99,7 +101,9 @@ def gathered(outcomes: Iterable[tuple[str, PlanOrError]], wanted: Sequence[str])
     return found
 
 
-def _outcomes(db: Database, planner: Planner, ids: list[str], batch: Batch) -> Iterator[PlanOrError]:
+def _outcomes(
+    db: Database, planner: Planner, ids: list[str], batch: Batch
+) -> Iterator[PlanOrError]:
     workers = batch.workers or (1 if len(ids) <= _FEW else cores())
     tasks = (
         _Task(

@@ -54,7 +54,9 @@ def simulate(
     return found
 
 
-def with_figures(supernetwork: Supernetwork, solution: Solution, model: DayModel | None) -> Solution:
+def with_figures(
+    supernetwork: Supernetwork, solution: Solution, model: DayModel | None
+) -> Solution:
     """A solution whose plans say how they do on fresh days, if there is a model to make those."""
     if model is None:
         return solution

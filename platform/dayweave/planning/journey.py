@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dayweave.choice_set.atlas import Atlas, Spot, positions
+from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.lookup import locate
 from dayweave.city.city import City
 from dayweave.city.geometry import metres_between
@@ -20,7 +20,7 @@ from dayweave.routing.transit.earliest import Stage, earliest
 from dayweave.routing.transit.service import Service, service_on
 from dayweave.routing.transit.transfers import walks_of
 
-Row = dict[str, Any]
+StepRow = dict[str, Any]
 
 _LONGEST_WALK = 30  # minutes, to or from a stop
 _LONGEST_WALK_ALONE = 120
@@ -29,24 +29,47 @@ _LOOK_AHEAD = 12 * 60
 
 
 def trip(
-    city: City, ends: tuple[str | Point, str | Point], mode: str, day: date, depart: int, settings: Settings
+    city: City,
+    ends: tuple[str | Point, str | Point],
+    mode: str,
+    day: date,
+    depart: int,
+    settings: Settings,
 ) -> Trip:
-    """The journey that arrives first. With `transit` that may be a walk, where a map shows the way."""
+    """The journey that arrives first.
+
+    With `transit` that may be a walk, where a map shows the way.
+    """
     atlas = Atlas(city, settings)
     start = locate(atlas, ends[0], None, ("from",))
     end = locate(atlas, ends[1], start.at, ("to",))
-    origin, goal = atlas.add(start.name or "the start", start.at), atlas.add(end.name or "the end", end.at)
+    origin = atlas.add(start.name or "the start", start.at)
+    goal = atlas.add(end.name or "the end", end.at)
     steps = _street(atlas, "walk" if mode == "transit" else mode, origin, goal, depart)
     if mode == "transit":
         service = service_on(city, day, depart + _LOOK_AHEAD)
         ridden = _by_transit(atlas, service, origin, goal, depart) if service else []
-        walkable = steps and steps[0]["minutes"] <= _LONGEST_WALK_ALONE and not (ridden and city.streets is None)
-        steps = min(filter(None, [steps if walkable else [], ridden]), key=lambda way: way[-1]["end"], default=[])
+        walkable = (
+            steps
+            and steps[0]["minutes"] <= _LONGEST_WALK_ALONE
+            and not (ridden and city.streets is None)
+        )
+        steps = min(
+            filter(None, [steps if walkable else [], ridden]),
+            key=lambda way: way[-1]["end"],
+            default=[],
+        )
     if not steps:
         how = f"by transit after {clock(depart)} on {day}" if mode == "transit" else f"by {mode}"
-        why = f" {city.name} was loaded without --gtfs." if mode == "transit" and not city.timetable else ""
+        why = (
+            f" {city.name} was loaded without --gtfs."
+            if mode == "transit" and not city.timetable
+            else ""
+        )
         raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}")
-    written = [step | {name: clock(round(step[name])) for name in ("start", "end")} for step in steps]
+    written = [
+        step | {name: clock(round(step[name])) for name in ("start", "end")} for step in steps
+    ]
     return Trip(
         mode=mode,
         date=day.isoformat(),
@@ -58,55 +81,95 @@ def trip(
     )
 
 
-def _step(kind: str, mode: str, ends: tuple[str, str], start: float, minutes: float, metres: float) -> Row:
-    times = {"start": start, "end": start + minutes, "minutes": round(minutes, 1), "metres": round(metres)}
+def _step(
+    kind: str, mode: str, ends: tuple[str, str], start: float, minutes: float, metres: float
+) -> StepRow:
+    times = {
+        "start": start,
+        "end": start + minutes,
+        "minutes": round(minutes, 1),
+        "metres": round(metres),
+    }
     return {"kind": kind, "mode": mode, "from": ends[0], "to": ends[1], **times}
 
 
-def _street(atlas: Atlas, mode: str, origin: Spot, goal: Spot, start: float) -> list[Row]:
+def _street(atlas: Atlas, mode: str, origin: Site, goal: Site, start: float) -> list[StepRow]:
     """A car is walked to and from, where a door is off its streets."""
     (path,) = atlas.paths(mode, origin, [goal])
     if path is None:
         return []
-    doors = sum(atlas.street_near(mode, spot.at)[1] for spot in (origin, goal) if spot.at and mode == "car")
+    doors = sum(
+        atlas.street_near(mode, site.at)[1] for site in (origin, goal) if site.at and mode == "car"
+    )
     minutes = path.seconds / 60 + atlas.walk_minutes(doors)
-    return [_step("route", mode, (origin.name, goal.name), start, minutes, path.metres + doors) | {"via": path.via}]
+    return [
+        _step("route", mode, (origin.name, goal.name), start, minutes, path.metres + doors)
+        | {"via": path.via}
+    ]
 
 
-def stop_walks(atlas: Atlas, service: Service, spot: Spot) -> dict[int, float]:
-    """The minutes between a spot and the stops around it. Without a map, a spot at a stop uses that stop's station."""
-    away = metres_between(positions([spot]), service.timetable.stop_at)
+def stop_walks(atlas: Atlas, service: Service, site: Site) -> dict[int, float]:
+    """The minutes between a site and the stops around it.
+
+    Without a map, a site at a stop uses that stop's station.
+    """
+    away = metres_between(positions([site]), service.timetable.stop_at)
     here = np.flatnonzero(away <= _AT_STOP_METRES).tolist()
     stations = [stop["station"] for stop in service.timetable.stops]
     at_once = dict.fromkeys([*here, *np.flatnonzero(np.isin(stations, here)).tolist()], 0.0)
     if atlas.city.streets is None and not at_once.keys().isdisjoint(service.served.tolist()):
         return at_once
-    stops, minutes = atlas.walks_to_stops(service, spot, _LONGEST_WALK)
+    stops, minutes = atlas.walks_to_stops(service, site, _LONGEST_WALK)
     return dict(zip(stops.tolist(), minutes.tolist(), strict=True)) | at_once
 
 
-def _by_transit(atlas: Atlas, service: Service, origin: Spot, goal: Spot, depart: int) -> list[Row]:
-    access, egress = stop_walks(atlas, service, origin), stop_walks(atlas, service, goal)
+def _by_transit(
+    atlas: Atlas, service: Service, origin: Site, goal: Site, depart: int
+) -> list[StepRow]:
+    access = stop_walks(atlas, service, origin)
+    egress = stop_walks(atlas, service, goal)
     if not (stages := earliest(service, access, egress, depart, atlas.settings.speeds.walk)):
         return []
     rides = [_ride(service, stage) for stage in stages]
-    stops = [service.patterns[stage.line].calls[[stage.board, stage.alight], 0].tolist() for stage in stages]
+    stops = [
+        service.patterns[stage.line].calls[[stage.board, stage.alight], 0].tolist()
+        for stage in stages
+    ]
 
-    def walk(ends: tuple[str, str], start: float, minutes: float) -> list[Row]:
-        return [_step("route", "walk", ends, start, minutes, minutes / atlas.walk_minutes(1))] if minutes else []
+    def walk(ends: tuple[str, str], start: float, minutes: float) -> list[StepRow]:
+        return (
+            [_step("route", "walk", ends, start, minutes, minutes / atlas.walk_minutes(1))]
+            if minutes
+            else []
+        )
 
     steps = [*walk((origin.name, rides[0]["from"]), depart, access[stops[0][0]]), rides[0]]
     for (one, other), (left, boarded) in zip(pairwise(rides), pairwise(stops), strict=True):
-        minutes = atlas.walk_minutes(walks_of(service.timetable, service.footpaths)[left[1], boarded[0]])
-        steps += [*walk((one["to"], other["from"]), one["end"], min(minutes, other["start"] - one["end"])), other]
+        minutes = atlas.walk_minutes(
+            walks_of(service.timetable, service.footpaths)[left[1], boarded[0]]
+        )
+        steps += [
+            *walk(
+                (one["to"], other["from"]), one["end"], min(minutes, other["start"] - one["end"])
+            ),
+            other,
+        ]
     return [*steps, *walk((rides[-1]["to"], goal.name), rides[-1]["end"], egress[stops[-1][1]])]
 
 
-def _ride(service: Service, stage: Stage) -> Row:
-    timetable, pattern, sign = service.timetable, service.patterns[stage.line], service.sign(stage.line)
+def _ride(service: Service, stage: Stage) -> StepRow:
+    timetable = service.timetable
+    pattern = service.patterns[stage.line]
+    sign = service.sign(stage.line)
     stops = pattern.calls[stage.board : stage.alight + 1, 0]
     metres = metres_between(timetable.stop_at[stops[:-1]], timetable.stop_at[stops[1:]]).sum()
     start = int(pattern.times[stage.trip, stage.board, 1])
     ends = timetable.stops[stops[0]]["name"], timetable.stops[stops[-1]]["name"]
-    row = _step("ride", timetable.routes[sign.routes[0]]["mode"], ends, start, stage.arrival - start, metres)
-    return row | {"line": sign.name, "headsign": sign.headsign} | ({"every": sign.headway} if sign.headway else {})
+    row = _step(
+        "ride", timetable.routes[sign.routes[0]]["mode"], ends, start, stage.arrival - start, metres
+    )
+    return (
+        row
+        | {"line": sign.name, "headsign": sign.headsign}
+        | ({"every": sign.headway} if sign.headway else {})
+    )

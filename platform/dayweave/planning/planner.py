@@ -110,7 +110,9 @@ class Planner:
         log.info("Planned %s in %.2f s (%s)", record.id, total, times, extra={"detail": True})
         return plan
 
-    def _prepare(self, record: TravellerRecord, budget: Budget, paths_only: bool, stages: _Stages) -> _Ready:
+    def _prepare(
+        self, record: TravellerRecord, budget: Budget, paths_only: bool, stages: _Stages
+    ) -> _Ready:
         """The stored supernetwork if it still serves, or else a new one."""
         inputs = self.world.inputs(record)
         with stages.timing("pull"), budget.paused():
@@ -136,7 +138,9 @@ class Planner:
             seconds = _SHARE_OF_TIME_TO_SHORTLIST * budget.seconds
             graph = shortlist(supernetwork, budget.aside(seconds))
         with stages.timing("store"), budget.paused():
-            supernetworks.write(self._db, self._name, inputs, supernetwork, graph, is_provisional=is_provisional)
+            supernetworks.write(
+                self._db, self._name, inputs, supernetwork, graph, is_provisional=is_provisional
+            )
         with stages.timing("pull"), budget.paused():
             return supernetworks.pull(self._db, self._name, record.id, inputs)
 
@@ -145,7 +149,10 @@ class Planner:
         if pulled := self._pull(record, plan.inputs):
             return pulled.supernetwork.problem
         if plan.inputs != self.world.inputs(record):
-            raise InputError(f"The inputs of {record.id}'s plan have changed since; plan again with `dayweave plan`")
+            raise InputError(
+                f"The inputs of {record.id}'s plan have changed since; "
+                "plan again with `dayweave plan`"
+            )
         return self._make_problem(record, Budget(), _Stages())
 
     def _current(self, traveller: str) -> tuple[TravellerRecord, Plan]:
@@ -211,7 +218,8 @@ class Planner:
         plan = replace(best, alternatives=tuple(others) or None)
         done_before = Resumption.of(plan).done
         paths = [
-            [supernetworks.state_row(ready.supernetwork, s, done_before) for s in each.states] for each in solutions
+            [supernetworks.state_row(ready.supernetwork, s, done_before) for s in each.states]
+            for each in solutions
         ]
         source = plans.Provenance(
             task=task,

@@ -33,20 +33,29 @@ def read_with_model(
             model = DayModel(city, person.model)
             return modelled(city, person.model, model, budget), model
     with budget.paused():
-        support = read_support(Path(points), zones_in_force(city, person.model), components(city, person.model))
+        support = read_support(
+            Path(points), zones_in_force(city, person.model), components(city, person.model)
+        )
     return Problem.whole_day(city, person.model, support), None
 
 
 def write_problem(problem: Problem, folder: Path) -> list[Path]:
     """Write the three files that `solve` reads."""
-    network, traveller, support = (folder / name for name in ("network.yaml", "traveller.yaml", "support.csv"))
+    network, traveller, support = (
+        folder / name for name in ("network.yaml", "traveller.yaml", "support.csv")
+    )
     person = problem.traveller.to_dict()
     person["activities"] = [{"id": activity["id"], **activity} for activity in person["activities"]]
-    for path, data in ((network, problem.network.to_dict()), (traveller, {"id": problem.traveller.id, **person})):
+    for path, data in (
+        (network, problem.network.to_dict()),
+        (traveller, {"id": problem.traveller.id, **person}),
+    ):
         with writing(path) as file:
             file.write_text(to_yaml(data), encoding="utf-8")
     with writing(support) as file:
         write_support(problem.support, file)
     if support.stat().st_size > MOST_CSV_MEGABYTES * 2**20:
-        log.warning("%s: is over %d MB, which is more than `solve` reads.", support, MOST_CSV_MEGABYTES)
+        log.warning(
+            "%s: is over %d MB, which is more than `solve` reads.", support, MOST_CSV_MEGABYTES
+        )
     return [network, traveller, support]

@@ -159,7 +159,8 @@ def _with_more_days(supernetwork: Supernetwork, trial: _Trial, model: DayModel) 
     added: list[int] = []
     weights = [support.probabilities]
     for band in range(len(trial.edges)):
-        # A point that strands rules a plan out, so those are added only for want of other late days.
+        # A point that strands rules a plan out, so those are added only for want of other late
+        # days.
         days = np.flatnonzero((of_fresh_days == band) & np.isfinite(trial.slack))
         if band == 0 and not len(days) and is_unreliable:
             days = np.flatnonzero(of_fresh_days == band)
@@ -174,7 +175,9 @@ def _with_more_days(supernetwork: Supernetwork, trial: _Trial, model: DayModel) 
     return replace(support, probabilities=np.concatenate(weights), minutes=minutes)
 
 
-def _raked(supernetwork: Supernetwork, support: SupportPoints, trials: list[_Trial], emphasis: float) -> SupportPoints:
+def _raked(
+    supernetwork: Supernetwork, support: SupportPoints, trials: list[_Trial], emphasis: float
+) -> SupportPoints:
     """The points, weighted so that each trial's bands have their shares of the fresh days."""
     margins = []
     for trial in trials:

@@ -24,15 +24,22 @@ _LEAST_WEIGHT = 1e-6
 
 
 def remainder(problem: Problem, now: Resumption, supplied: bool) -> tuple[Problem, DayModel | None]:
-    """The rest of a day, and its delay model given what was seen. Supplied points are reweighted instead."""
+    """The rest of a day, and its delay model given what was seen.
+
+    Supplied points are reweighted instead.
+    """
     support = _reweighted(problem.support, now.seen) if supplied else problem.support
     model = None if supplied else DayModel(problem.network, problem.traveller, now.seen)
     traveller = now.remaining(problem.traveller)
-    rest = replace(problem, traveller=traveller, support=support, start=now.position, under_way=True)
+    rest = replace(
+        problem, traveller=traveller, support=support, start=now.position, under_way=True
+    )
     return rest, model
 
 
-def replan(problem: Problem, now: Resumption, supplied: bool, request: Request) -> tuple[Supernetwork, Solution]:
+def replan(
+    problem: Problem, now: Resumption, supplied: bool, request: Request
+) -> tuple[Supernetwork, Solution]:
     """If it is too late to be as reliable as asked, the best plan that pays for its lateness."""
     rest, model = remainder(problem, now, supplied)
 
@@ -53,13 +60,16 @@ def replan(problem: Problem, now: Resumption, supplied: bool, request: Request) 
     except Infeasible:
         found = solve(0.0)
     log.warning(
-        "%s can no longer be on time as often as asked, so lateness is weighed at its price.", rest.traveller.id
+        "%s can no longer be on time as often as asked, so lateness is weighed at its price.",
+        rest.traveller.id,
     )
     return found
 
 
 def _reweighted(support: SupportPoints, seen: Sequence[Seen]) -> SupportPoints:
-    """A point counts for more the closer it is to what was seen, by a normal kernel of half the delay's spread."""
+    """A point counts for more the closer it is to what was seen, by a normal kernel of half the
+    delay's spread.
+    """
     log_weight = np.log(support.probabilities)
     for each in seen:
         delays = support.of(each.component)[:, zone_of(support.zones, np.array(each.minute))]

@@ -34,7 +34,9 @@ class Solution(NamedTuple):
     alternatives: tuple["Solution", ...] = ()
 
 
-def solve(supernetwork: Supernetwork, request: Request, budget: Budget, graph: Graph | None = None) -> Solution:
+def solve(
+    supernetwork: Supernetwork, request: Request, budget: Budget, graph: Graph | None = None
+) -> Solution:
     """The best plan. Given a graph, the search goes beyond it only if the proof needs more."""
     traveller = supernetwork.problem.traveller
     _check_timing(traveller, request.timing)
@@ -60,7 +62,9 @@ def solve(supernetwork: Supernetwork, request: Request, budget: Budget, graph: G
     )
 
     if result.path is None and result.stopped_by:
-        raise DayweaveError(f"{traveller.id}: no plan was found within the {result.stopped_by} limit; raise it")
+        raise DayweaveError(
+            f"{traveller.id}: no plan was found within the {result.stopped_by} limit; raise it"
+        )
     if result.path is None:
         raise explain(supernetwork.problem, request.timing, budget)
     if pure:

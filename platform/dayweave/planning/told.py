@@ -33,7 +33,8 @@ class Told(NamedTuple):
 
 def resume(problem: Problem, plan: Plan, told: Told) -> Resumption:
     """What was told, checked, with its gaps filled from the plan that was being followed."""
-    minute, home = _minute(told.time, "time"), str(problem.traveller.home)
+    minute = _minute(told.time, "time")
+    home = str(problem.traveller.home)
     states = [Resumption.of(plan)]
     for step in plan.steps:
         states.append(states[-1].after(step))
@@ -43,28 +44,39 @@ def resume(problem: Problem, plan: Plan, told: Told) -> Resumption:
     for activity in done or ():
         if activity not in known:
             raise InputError(
-                f"done: '{activity}' is not an activity of {plan.traveller}; {did_you_mean(activity, known)}"
+                f"done: '{activity}' is not an activity of {plan.traveller}; "
+                f"{did_you_mean(activity, known)}"
             )
 
     def unlike(index: int) -> tuple[int, bool, float]:
-        state, following = states[index], plan.steps[index : index + 1]
+        state = states[index]
+        following = plan.steps[index : index + 1]
         # A stay can be broken off, but any other step that is under way is finished first.
-        until = following[0].end.median if following and following[0].kind == "stay" else state.minute
+        until = (
+            following[0].end.median if following and following[0].kind == "stay" else state.minute
+        )
         early = minute - until if told.place is None and told.done is None else 0
         differs = 0 if done is None else len({*done} ^ {*state.done})
         apart = max(state.minute - minute, minute - until, 0)
-        return differs, place not in (None, state.position.place), apart + (10_000 if early > 0 else 0)
+        return (
+            differs,
+            place not in (None, state.position.place),
+            apart + (10_000 if early > 0 else 0),
+        )
 
     state = states[min(range(len(states)), key=unlike)]
     if told.place is None and told.done is None:
         minute = max(minute, state.minute)
     _, vehicle, parked = state.position
     if told.vehicle is not None:
-        vehicle, parked = None if told.vehicle.lower() == "none" else told.vehicle.lower(), None
+        vehicle = None if told.vehicle.lower() == "none" else told.vehicle.lower()
+        parked = None
     if told.vehicle_at is not None:
         parked = _place(problem, told.vehicle_at, "vehicle at")
         if vehicle is None and parked != home:
-            raise InputError("vehicle at: the plan has no vehicle out then; say which with --vehicle")
+            raise InputError(
+                "vehicle at: the plan has no vehicle out then; say which with --vehicle"
+            )
     if vehicle is not None and vehicle not in problem.traveller.vehicles:
         owned = did_you_mean(vehicle, [*problem.traveller.vehicles, "none"])
         raise InputError(f"vehicle: {plan.traveller} has no '{vehicle}'; {owned}")
@@ -72,10 +84,17 @@ def resume(problem: Problem, plan: Plan, told: Told) -> Resumption:
         vehicle = parked = None
     if vehicle and parked and vehicle not in problem.network.places[parked].parking:
         places = [key for key, each in problem.network.places.items() if vehicle in each.parking]
-        raise InputError(f"vehicle at: a {vehicle} cannot stand at {parked}; {did_you_mean('', [home, *places])}")
+        raise InputError(
+            f"vehicle at: a {vehicle} cannot stand at {parked}; {did_you_mean('', [home, *places])}"
+        )
     seen = [each for name, delay in told.seen for each in _seen(problem, plan, minute, name, delay)]
-    position = Position(place or state.position.place, vehicle, parked)
-    return Resumption(minute, position, state.done if done is None else tuple(done), (*state.seen, *seen))
+    position = Position(place=place or state.position.place, vehicle=vehicle, vehicle_at=parked)
+    return Resumption(
+        minute=minute,
+        position=position,
+        done=state.done if done is None else tuple(done),
+        seen=(*state.seen, *seen),
+    )
 
 
 def _minute(time: str | int, field: str) -> int:
@@ -87,41 +106,65 @@ def _minute(time: str | int, field: str) -> int:
 
 def _place(problem: Problem, name: str, field: str) -> str:
     places = problem.network.places
-    named = [key for key, place in places.items() if (place.name or "").casefold() == name.casefold()]
+    named = [
+        key for key, place in places.items() if (place.name or "").casefold() == name.casefold()
+    ]
     if name not in places and len(named) != 1:
         remedy = did_you_mean(name, named or places)
-        raise InputError(f"{field}: '{name}' is not one place of {problem.traveller.id}'s network; {remedy}")
+        raise InputError(
+            f"{field}: '{name}' is not one place of {problem.traveller.id}'s network; {remedy}"
+        )
     return name if name in places else named[0]
 
 
 def _seen(problem: Problem, plan: Plan, now: int, label: str, delay: float) -> list[Seen]:
-    """A delay on a component, or on the plan's last use of a mode, route, line or activity, shared among its parts."""
+    """A delay on a component, or on the plan's last use of a mode, route, line or activity, shared
+    among its parts.
+    """
     if not 0 <= delay <= MOST_DELAY:
-        raise InputError(f"seen: {delay:g} will not do for {label}; a delay is from 0 to {MOST_DELAY} minutes")
+        raise InputError(
+            f"seen: {delay:g} will not do for {label}; a delay is from 0 to {MOST_DELAY} minutes"
+        )
     name, _, time = (
-        label.rpartition("@") if label[-1:].isdigit() and ":" in label.rpartition("@")[2] else (label, "", "")
+        label.rpartition("@")
+        if label[-1:].isdigit() and ":" in label.rpartition("@")[2]
+        else (label, "", "")
     )
     name, time = (name, time) if name else (label, "")
     every = components(problem.network, problem.traveller)
     past = [step for step in plan.steps if step.start.median <= now] or plan.steps[:1]
     names = {
-        word: step for step in past for word in (step.mode, step.route, step.activity, *(step.lines or ())) if word
+        word: step
+        for step in past
+        for word in (step.mode, step.route, step.activity, *(step.lines or ()))
+        if word
     }
     step = names.get(name) or names.get(name.lower())
     if step is None:
         found = [each for each in (name, route_component(name)) if each in every]
     elif step.lines:
         line = next(
-            line for line in problem.network.lines if line.id == (name if name in step.lines else step.lines[0])
+            line
+            for line in problem.network.lines
+            if line.id == (name if name in step.lines else step.lines[0])
         )
         last = line.stops.index(str(step.destination), 1)
         found = [segment_component(line.id, segment) for segment in range(1, last + 1)]
     else:
-        found = [route_component(step.route) if step.route else activity_component(str(step.activity), step.place)]
+        found = [
+            route_component(step.route)
+            if step.route
+            else activity_component(str(step.activity), step.place)
+        ]
     if not found:
         remedy = did_you_mean(name, [*names, *every])
-        raise InputError(f"seen: '{name}' is neither in the plan up to {clock(now)} nor a component; {remedy}")
+        raise InputError(
+            f"seen: '{name}' is neither in the plan up to {clock(now)} nor a component; {remedy}"
+        )
     minute = _minute(time, "seen") if time else (step.begins or step.start).median if step else now
     sizes = [each.largest() if (each := every[component].delay) else 0.0 for component in found]
     shares = [size / sum(sizes) if sum(sizes) else 1 / len(found) for size in sizes]
-    return [Seen(component, minute, round(delay * share, 2)) for component, share in zip(found, shares, strict=True)]
+    return [
+        Seen(component=component, minute=minute, delay=round(delay * share, 2))
+        for component, share in zip(found, shares, strict=True)
+    ]

@@ -39,7 +39,8 @@ def trip(
         minute = parse_time(depart)
     except ValueError as error:
         raise InputError(f"depart: {error}") from None
-    settings, city = read(Settings, {"speeds": {"walk": walk_speed}}).model, open_city(db, name)
+    settings = read(Settings, {"speeds": {"walk": walk_speed}}).model
+    city = open_city(db, name)
     day = parse_date(date, "date") if date else None
     if mode == "transit" or day is None:
         day = service_date(city, day)

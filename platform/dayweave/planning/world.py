@@ -46,34 +46,47 @@ def fingerprint(*parts: object) -> str:
 class World:
     """What a scenario's travellers share."""
 
-    # Raise this when a release numbers nodes or moves differently, or would make another problem from the same
-    # inputs. Stored supernetworks and plans are then made afresh when next asked for.
+    # Raise this when a release numbers nodes or moves differently, or would make another problem
+    # from the same inputs. Stored supernetworks and plans are then made afresh when next asked for.
     EDITION = 1
 
     def __init__(self, db: Database, scenario: str) -> None:
-        self._db, self.scenario = db, scenarios.find(db, scenario)
+        self._db = db
+        self.scenario = scenarios.find(db, scenario)
         self.city = cities.find(db, self.scenario.city)
         self._settings = read(Settings, self.scenario.settings).model
 
     @cached_property
     def ground(self) -> "City | Network":
         """The city as this scenario has it."""
-        return changed(self._db, self.city, Read(self._settings, f"the settings of {self.scenario.name}"))
+        return changed(
+            self._db,
+            self.city,
+            Read(model=self._settings, origin=f"the settings of {self.scenario.name}"),
+        )
 
     @cached_property
     def _supplied(self) -> SupportPoints | None:
-        return scenarios.supplied_points(self._db, self.scenario.name) if self.scenario.support_points else None
+        return (
+            scenarios.supplied_points(self._db, self.scenario.name)
+            if self.scenario.support_points
+            else None
+        )
 
     def inputs(self, record: TravellerRecord) -> str:
         """The fingerprint of all that a traveller's problem is made from."""
-        return fingerprint(self.EDITION, self.city.version, self.scenario.version, record.definition)
+        return fingerprint(
+            self.EDITION, self.city.version, self.scenario.version, record.definition
+        )
 
     def personalise(self, traveller: Read[Traveller]) -> tuple[Network, Traveller]:
         """A traveller's own network, and the traveller with its ids for places."""
-        ground, date = self.ground, self.scenario.date
+        ground = self.ground
+        date = self.scenario.date
         with traveller.blame():
             if isinstance(ground, Network):
-                network, person = ground, traveller.model
+                network = ground
+                person = traveller.model
             else:
                 from dayweave.choice_set.personalise import personalise
                 from dayweave.city.calendar import service_date
@@ -84,8 +97,11 @@ class World:
         return network, person
 
     def with_points(self, network: Network, traveller: Read[Traveller], budget: Budget) -> Problem:
-        """The problem of a personalised traveller, on points that are made or else the scenario's own."""
-        person, supplied = traveller.model, self._supplied
+        """The problem of a personalised traveller, on points that are made or else the scenario's
+        own.
+        """
+        person = traveller.model
+        supplied = self._supplied
         if supplied is None:
             with traveller.blame():
                 settings = self._settings.uncertainty.overridden_by(person.uncertainty)
@@ -99,9 +115,13 @@ class World:
             raise InputError(f"{person.id}: {fault}")
         support = supplied.fitted(theirs, zones)
         if supplied.components and not support.components:
-            log.warning("%s: the scenario's support points name nothing in their network", person.id)
+            log.warning(
+                "%s: the scenario's support points name nothing in their network", person.id
+            )
         return Problem.whole_day(network, person, support)
 
     def model(self, problem: Problem) -> DayModel | None:
         """The source of a problem's fresh days, unless its points were supplied."""
-        return None if self.scenario.support_points else DayModel(problem.network, problem.traveller)
+        return (
+            None if self.scenario.support_points else DayModel(problem.network, problem.traveller)
+        )

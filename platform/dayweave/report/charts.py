@@ -14,12 +14,21 @@ Sides = Mapping[str, list[Digest]]
 _ON_TIME = {"under 80%": 0.0, "80–90%": 0.8, "90–95%": 0.9, "95–99%": 0.95, "99% or more": 0.99}
 
 
-def _bars(sides: Sides, keys: Sequence[Any], values: Sequence[Sequence[float]], **more: Any) -> list[dict[str, Any]]:
+def _bars(
+    sides: Sides, keys: Sequence[Any], values: Sequence[Sequence[float]], **more: Any
+) -> list[dict[str, Any]]:
     """The baseline is pale."""
     markers = [{"color": "#bcc5cf"}, {"color": BLUE}][-len(sides) :]
     along, across = "yx" if more.get("orientation") == "h" else "xy"
     return [
-        {"type": "bar", along: list(keys), across: list(heights), "name": label(name, 30), "marker": marker, **more}
+        {
+            "type": "bar",
+            along: list(keys),
+            across: list(heights),
+            "name": label(name, 30),
+            "marker": marker,
+            **more,
+        }
         for name, heights, marker in zip(sides, values, markers, strict=True)
     ]
 
@@ -52,21 +61,38 @@ def modes(sides: Sides) -> Figure:
 def reliability(sides: Sides) -> Figure:
     """The share of travellers by how often their plan is on time."""
     edges = list(_ON_TIME.values())
-    bands = [np.searchsorted(edges, [each.on_time for each in side], side="right") - 1 for side in sides.values()]
-    return _shares(sides, {name: [float((each == n).mean()) for each in bands] for n, name in enumerate(_ON_TIME)})
+    bands = [
+        np.searchsorted(edges, [each.on_time for each in side], side="right") - 1
+        for side in sides.values()
+    ]
+    return _shares(
+        sides,
+        {name: [float((each == n).mean()) for each in bands] for n, name in enumerate(_ON_TIME)},
+    )
 
 
 def departures(sides: Sides) -> Figure | None:
     """How many first set out in each half hour."""
-    counts = [Counter(day.leaves // 30 for day in side if day.leaves is not None) for side in sides.values()]
+    counts = [
+        Counter(day.leaves // 30 for day in side if day.leaves is not None)
+        for side in sides.values()
+    ]
     if not (used := sorted({slot for count in counts for slot in count})):
         return None
     data = _bars(
-        sides, [30 * slot + 15 for slot in used], [[count[slot] for slot in used] for count in counts], hoverinfo="y"
+        sides,
+        [30 * slot + 15 for slot in used],
+        [[count[slot] for slot in used] for count in counts],
+        hoverinfo="y",
     )
     y = _counts(max(max(count.values(), default=0) for count in counts))
     return figure(
-        data, 260, clock_axis(30 * used[0] - 30, 30 * used[-1] + 60), y, showlegend=len(sides) > 1, bargap=0.1
+        data,
+        260,
+        clock_axis(30 * used[0] - 30, 30 * used[-1] + 60),
+        y,
+        showlegend=len(sides) > 1,
+        bargap=0.1,
     )
 
 

@@ -17,7 +17,9 @@ SAME_VALUE = 1e-6
 
 
 def pattern(plan: Plan) -> tuple[str, ...]:
-    """A plan as the sequence that distances compare: each trip's mode and end, and each activity."""
+    """A plan as the sequence that distances compare: each trip's mode and end, and each
+    activity.
+    """
     words: list[str] = []
     for step in plan.steps:
         if step.mode and words[-2:-1] == [step.mode] and step.kind == "route":
@@ -83,8 +85,12 @@ def mode_shares(*sides: list[Digest]) -> dict[str, list[float]]:
     return {mode: [round(count[mode] / count.total(), 4) for count in counts] for mode in modes}
 
 
-def compare(names: tuple[str, str], before: Mapping[str, Digest], after: Mapping[str, Digest]) -> Comparison:
-    """Figures are over the travellers with a plan in both, so that losing a plan does not look like a gain."""
+def compare(
+    names: tuple[str, str], before: Mapping[str, Digest], after: Mapping[str, Digest]
+) -> Comparison:
+    """Figures are over the travellers with a plan in both, so that losing a plan does not look like
+    a gain.
+    """
     both = [traveller for traveller in before if traveller in after]
     sides = [[side[traveller] for traveller in both] for side in (before, after)]
     changes = [row for each in zip(both, *sides, strict=True) if (row := _change(*each))["changed"]]
@@ -101,7 +107,10 @@ def compare(names: tuple[str, str], before: Mapping[str, Digest], after: Mapping
         only_before=[traveller for traveller in before if traveller not in after],
         only_after=[traveller for traveller in after if traveller not in before],
         means=Table(MeanRow(figure=name, before=first[name], after=second[name]) for name in first),
-        mode_shares=Table(ModeShareRow(mode=mode, before=a, after=b) for mode, (a, b) in mode_shares(*sides).items()),
+        mode_shares=Table(
+            ModeShareRow(mode=mode, before=a, after=b)
+            for mode, (a, b) in mode_shares(*sides).items()
+        ),
         changes=Table(changes),
     )
 
@@ -121,6 +130,8 @@ def _change(traveller: str, before: Digest, after: Digest) -> ChangeRow:
         mode_after=after.mode,
         disutility_change=round(more, 6) if differs["disutility"] else 0.0,
         on_time_change=round(after.on_time - before.on_time, 4),
-        departure_change=None if before.leaves is None or after.leaves is None else after.leaves - before.leaves,
+        departure_change=None
+        if before.leaves is None or after.leaves is None
+        else after.leaves - before.leaves,
         distance=round(Levenshtein.normalized_distance(before.pattern, after.pattern), 4),
     )

@@ -16,7 +16,8 @@ Positions = NDArray[np.float64]
 Backdrop = Mapping[str, Sequence[Positions]]
 
 _METRES_A_DEGREE = 111_195
-_HEIGHT, _PHONE_WIDTH = 480, 340
+_HEIGHT = 480
+_PHONE_WIDTH = 340
 _STREETS = {"paths": ("#e4e7ea", 0.7), "local": ("#d3d8de", 1.1), "main": ("#b9c1ca", 2.0)}
 
 
@@ -26,12 +27,16 @@ def _at(plan: Plan, place: str | None) -> tuple[float, float] | None:
 
 
 def _way(plan: Plan, step: Step) -> Positions:
-    ends = [at for place in (step.origin or step.place, step.destination) if (at := _at(plan, place))]
+    ends = [
+        at for place in (step.origin or step.place, step.destination) if (at := _at(plan, place))
+    ]
     return polyline.decode(step.shape) if step.shape else np.array(ends).reshape(-1, 2)
 
 
 def _frame(plan: Plan) -> tuple[Positions, Positions, Positions] | None:
-    """The middle of a day, the metres in a degree there, and the metres from the middle to its edges."""
+    """The middle of a day, the metres in a degree there, and the metres from the middle to its
+    edges.
+    """
     points = np.vstack([_way(plan, step) for step in plan.steps])
     if not len(points):
         return None
@@ -41,12 +46,16 @@ def _frame(plan: Plan) -> tuple[Positions, Positions, Positions] | None:
 
 
 def extent(plan: Plan) -> tuple[float, float, float, float] | None:
-    """West, south, east and north of the streets to draw, which fill a frame of any shape. None without coordinates."""
+    """West, south, east and north of the streets to draw, which fill a frame of any shape.
+
+    None without coordinates.
+    """
     if (frame := _frame(plan)) is None:
         return None
     middle, scale, half = frame
     reach = np.array([max(half[0], 1.3 * half[1]), max(half[1], 2.1 * half[0])]) * 1.1 / scale
-    (south, west), (north, east) = middle - reach, middle + reach
+    (south, west) = middle - reach
+    (north, east) = middle + reach
     return west, south, east, north
 
 
@@ -57,29 +66,68 @@ def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
     middle, scale, half = frame
 
     def drawn(ways: Iterable[Positions]) -> tuple[list[Any], list[Any]]:
-        points = [p for way in ways for p in (*np.rint((way - middle) * scale).astype(int).tolist(), (None, None))]
+        points = [
+            p
+            for way in ways
+            for p in (*np.rint((way - middle) * scale).astype(int).tolist(), (None, None))
+        ]
         return [point[1] for point in points], [point[0] for point in points]
 
-    data = [line(*drawn(backdrop[k]), {"color": c, "width": w}) for k, (c, w) in _STREETS.items() if k in backdrop]
-    for mode in sorted({step.mode for step in plan.steps if step.mode}, key=mode_rank, reverse=True):
+    data = [
+        line(*drawn(backdrop[k]), {"color": c, "width": w})
+        for k, (c, w) in _STREETS.items()
+        if k in backdrop
+    ]
+    for mode in sorted(
+        {step.mode for step in plan.steps if step.mode}, key=mode_rank, reverse=True
+    ):
         ways = _once([_way(plan, step) for step in plan.steps if step.mode == mode])
-        data += [line(*drawn(ways), {"color": "white", "width": 7}), line(*drawn(ways), stroke(mode, 4), mode)]
+        data += [
+            line(*drawn(ways), {"color": "white", "width": 7}),
+            line(*drawn(ways), stroke(mode, 4), mode),
+        ]
     notes: list[dict[str, Any]] = []
     pixels = min(_PHONE_WIDTH / half[1], _HEIGHT / half[0]) / 2  # to the metre
     for (at, kind), (marks, texts) in _marks(plan).items():
         x, y = (axis[0] for axis in drawn([np.array([at])]))
-        note = {"x": x, "y": y, "text": f"<b>{' '.join(marks)}</b>", "hovertext": "<br>".join(texts), "borderpad": 3}
-        note |= {"font": {"color": INK if kind == "park" else "white"}, "bgcolor": "white" if kind == "park" else INK}
+        note = {
+            "x": x,
+            "y": y,
+            "text": f"<b>{' '.join(marks)}</b>",
+            "hovertext": "<br>".join(texts),
+            "borderpad": 3,
+        }
+        note |= {
+            "font": {"color": INK if kind == "park" else "white"},
+            "bgcolor": "white" if kind == "park" else INK,
+        }
         notes.append(
             note
             | _clear_of(notes, x, y, pixels)
             | {"bordercolor": INK, "arrowcolor": INK, "arrowhead": 6, "arrowwidth": 1.5}
         )
-    metres = max(each for each in (100, 200, 500, 1_000, 2_000, 5_000, 20_000) if each <= max(half[1] / 2, 100))
-    left, size = -0.95 * half[1], f"{metres} m" if metres < 1_000 else f"{metres // 1_000} km"
+    metres = max(
+        each
+        for each in (100, 200, 500, 1_000, 2_000, 5_000, 20_000)
+        if each <= max(half[1] / 2, 100)
+    )
+    left = -0.95 * half[1]
+    size = f"{metres} m" if metres < 1_000 else f"{metres // 1_000} km"
     bar = {"type": "line", "x0": left, "x1": left + metres, "yref": "paper", "y0": 0.04, "y1": 0.04}
-    notes.append({"x": left, "xanchor": "left", "yref": "paper", "y": 0.045, "text": size, "showarrow": False})
-    x, y = ({"range": [-edge, edge], "visible": False, "fixedrange": False} for edge in half[::-1].tolist())
+    notes.append(
+        {
+            "x": left,
+            "xanchor": "left",
+            "yref": "paper",
+            "y": 0.045,
+            "text": size,
+            "showarrow": False,
+        }
+    )
+    x, y = (
+        {"range": [-edge, edge], "visible": False, "fixedrange": False}
+        for edge in half[::-1].tolist()
+    )
     layout: dict[str, Any] = {
         "annotations": notes[::-1],
         "plot_bgcolor": "#f6f7f5",
@@ -92,7 +140,9 @@ def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
 
 
 def _clear_of(notes: list[dict[str, Any]], x: float, y: float, pixels: float) -> dict[str, float]:
-    """The offset that puts a label furthest from the others and their places, on a narrow screen and on a wide one."""
+    """The offset that puts a label furthest from the others and their places, on a narrow screen
+    and on a wide one.
+    """
 
     def room(offset: tuple[float, float]) -> float:
         gaps = [
@@ -106,14 +156,27 @@ def _clear_of(notes: list[dict[str, Any]], x: float, y: float, pixels: float) ->
         ]
         return float(min([*gaps, 26]))
 
-    offsets = [(0, -28), (0, 28), (38, -28), (38, 28), (-30, -28), (-30, 28), (0, -56), (0, 56), (44, 56)]
+    offsets = [
+        (0, -28),
+        (0, 28),
+        (38, -28),
+        (38, 28),
+        (-30, -28),
+        (-30, 28),
+        (0, -56),
+        (0, 56),
+        (44, 56),
+    ]
     across, down = max(offsets, key=room)
     return {"ax": across, "ay": down}
 
 
 def _once(ways: list[Positions]) -> list[Positions]:
-    """The ways, less the pieces that were already drawn, whose dashes would fill each other's gaps."""
-    seen, found = set(), []
+    """The ways, less the pieces that were already drawn, whose dashes would fill each
+    other's gaps.
+    """
+    seen = set()
+    found = []
     for way in ways:
         pieces = [frozenset(map(tuple, way[n : n + 2].tolist())) for n in range(len(way) - 1)]
         again = [n + 1 for n, piece in enumerate(pieces) if piece in seen]
@@ -124,13 +187,24 @@ def _once(ways: list[Positions]) -> list[Positions]:
 
 def _marks(plan: Plan) -> dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]]:
     """By position and kind: the short marks, and what each stands for."""
-    marks: dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    marks: dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]] = defaultdict(
+        lambda: ([], [])
+    )
     home = plan.steps[-1].destination or plan.steps[-1].place
     entries = [(home, "place", "Home", "Home")]
     for number, step in enumerate((step for step in plan.steps if step.activity), 1):
-        entries.append((step.place, "place", str(number), f"{step.activity}, until {clock(step.end.median)}"))
+        entries.append(
+            (step.place, "place", str(number), f"{step.activity}, until {clock(step.end.median)}")
+        )
     for step in (step for step in plan.steps if step.kind == "park" and step.place != home):
-        entries.append((step.place, "park", f"P {step.vehicle}", f"{step.vehicle} from {clock(step.end.median)}"))
+        entries.append(
+            (
+                step.place,
+                "park",
+                f"P {step.vehicle}",
+                f"{step.vehicle} from {clock(step.end.median)}",
+            )
+        )
     for place, kind, mark, text in entries:
         if at := _at(plan, place):
             short, texts = marks[at, kind]

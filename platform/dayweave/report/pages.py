@@ -22,7 +22,7 @@ from dayweave.results.plan import Plan
 _ROWS = 10
 
 
-class Setting(NamedTuple):
+class Heading(NamedTuple):
     """Where and when. A city is `mapped` if it came from OpenStreetMap."""
 
     scenario: str
@@ -33,34 +33,63 @@ class Setting(NamedTuple):
 
 def _page(template: str, figures: Mapping[str, Figure | None], **values: Any) -> str:
     loader = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
     environment.filters |= {"percent": text.percent, "clock": clock, "outline": text.outline}
     drawn = {name: each for name, each in figures.items() if each}
-    return environment.get_template(template).render(figures=drawn, plotly=Markup(get_plotlyjs()), **values)
+    return environment.get_template(template).render(
+        figures=drawn, plotly=Markup(get_plotlyjs()), **values
+    )
 
 
 def traveller_page(
-    setting: Setting, plan: Plan, backdrop: Backdrop, stored: Mapping[Cell, int], names: Mapping[str, str]
+    setting: Heading,
+    plan: Plan,
+    backdrop: Backdrop,
+    stored: Mapping[Cell, int],
+    names: Mapping[str, str],
 ) -> str:
     """One day. `stored` and `names` describe the traveller's supernetwork, if that is stored."""
     grid = supernetwork_grid(plan, {} if plan.resumed else stored, names)
     figures = {"map": day_map(plan, backdrop), "timeline": timeline(plan), "grid": grid}
-    visits = [(s.activity, plan.places.get(str(s.place), {}).get("name", s.place)) for s in plan.steps if s.activity]
-    return _page("traveller.html", figures, setting=setting, plan=plan, rows=text.day_rows(plan), visits=visits)
+    visits = [
+        (s.activity, plan.places.get(str(s.place), {}).get("name", s.place))
+        for s in plan.steps
+        if s.activity
+    ]
+    return _page(
+        "traveller.html",
+        figures,
+        setting=setting,
+        plan=plan,
+        rows=text.day_rows(plan),
+        visits=visits,
+    )
 
 
-def scenario_page(setting: Setting, planned: Mapping[str, Mapping[str, Digest]], travellers: int) -> str:
-    """One scenario, or a baseline and then another; two are compared on the travellers with a plan in both."""
-    (first, before), (last, after) = next(iter(planned.items())), list(planned.items())[-1]
+def scenario_page(
+    setting: Heading, planned: Mapping[str, Mapping[str, Digest]], travellers: int
+) -> str:
+    """One scenario, or a baseline and then another; two are compared on the travellers with a plan
+    in both.
+    """
+    (first, before) = next(iter(planned.items()))
+    (last, after) = list(planned.items())[-1]
     if not (shared := [each for each in after if each in before]):
-        raise InputError(f"{first} and {last} have no planned traveller in common; compare a scenario with its copy")
+        raise InputError(
+            f"{first} and {last} have no planned traveller in common; "
+            "compare a scenario with its copy"
+        )
     sides = {name: [days[each] for each in shared] for name, days in planned.items()}
     comparison = compare((first, last), before, after) if len(planned) > 1 else None
     figures = {
         "modes": charts.modes(sides),
         "departures": charts.departures(sides),
         "reliability": charts.reliability(sides),
-        "gains": charts.gains([row["disutility_change"] for row in comparison["changes"]]) if comparison else None,
+        "gains": charts.gains([row["disutility_change"] for row in comparison["changes"]])
+        if comparison
+        else None,
     }
     return _page(
         "scenario.html",

@@ -8,9 +8,13 @@ from dayweave.model.clock import clock
 
 Figure = dict[str, Any]
 
-INK, MUTED, RULE = "#1d2733", "#5b6775", "#e3e7ec"
-BLUE, ORANGE = "#0072B2", "#D55E00"
-# Okabe and Ito's colours, which stay apart for colour-blind eyes; the dashes tell them apart without colour.
+INK = "#1d2733"
+MUTED = "#5b6775"
+RULE = "#e3e7ec"
+BLUE = "#0072B2"
+ORANGE = "#D55E00"
+# Okabe and Ito's colours, which stay apart for colour-blind eyes; the dashes tell them apart
+# without colour.
 _MODES = {
     "walk": ("#3d4855", "2px,3px"),
     "bike": ("#009E73", "9px,3px"),
@@ -35,20 +39,41 @@ def label(text: object, width: int = 200) -> str:
     return escape(words[: width - 1] + "…" if short == "…" else short, quote=False)
 
 
-def line(x: list[Any], y: list[Any], style: dict[str, Any], name: str | None = None, **more: Any) -> dict[str, Any]:
-    """A trace of lines, which is in the legend if it has a name. None in `x` and `y` lifts the pen."""
+def line(
+    x: list[Any], y: list[Any], style: dict[str, Any], name: str | None = None, **more: Any
+) -> dict[str, Any]:
+    """A trace of lines, which is in the legend if it has a name.
+
+    None in `x` and `y` lifts the pen.
+    """
     listed = {"name": label(name), "showlegend": True} if name else {"showlegend": False}
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": style, "hoverinfo": "skip", **listed, **more}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": style,
+        "hoverinfo": "skip",
+        **listed,
+        **more,
+    }
 
 
 def clock_axis(first: int, last: int) -> dict[str, Any]:
     """An axis in minutes of the day, with few enough ticks for a phone."""
     step = next((step for step in (15, 30, 60, 120, 180, 240) if (last - first) / step <= 7), 480)
     ticks = list(range(-(-first // step) * step, last + 1, step))
-    return {"range": [first, last], "tickvals": ticks, "ticktext": list(map(clock, ticks)), "tickangle": 0}
+    return {
+        "range": [first, last],
+        "tickvals": ticks,
+        "ticktext": list(map(clock, ticks)),
+        "tickangle": 0,
+    }
 
 
-def figure(data: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+def figure(
+    data: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict[str, Any], **layout: Any
+) -> Figure:
     """A figure whose axes are fixed, so that a finger on it scrolls the page."""
     axis = {"fixedrange": True, "zeroline": False, "gridcolor": RULE, "automargin": True}
     usual = {

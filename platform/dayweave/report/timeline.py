@@ -20,27 +20,51 @@ _LAYERS: dict[str, dict[str, Any]] = {
 def timeline(plan: Plan) -> Figure:
     """A row for each trip, each activity and each stay at home between tours."""
     steps_shown = plan.steps[plan.steps[0].kind == "stay" :] or plan.steps
-    rows = [list(steps) for _, steps in groupby(steps_shown, lambda step: step.activity or step.kind == "stay")]
-    first, last = rows[0][0].start.earliest - _MARGIN, rows[-1][-1].end.latest + _MARGIN
+    rows = [
+        list(steps)
+        for _, steps in groupby(steps_shown, lambda step: step.activity or step.kind == "stay")
+    ]
+    first = rows[0][0].start.earliest - _MARGIN
+    last = rows[-1][-1].end.latest + _MARGIN
     spans: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
-    notes, deadlines, number = [], [], 0
+    notes = []
+    deadlines = []
+    number = 0
     for row, steps in enumerate(rows):
-        head, end = steps[0], steps[-1].end
+        head = steps[0]
+        end = steps[-1].end
         start = head.begins if head.activity and head.begins else head.start
         spans["earliest to latest"].append((row, start.earliest, end.latest))
         spans["parking or waiting"].append((row, head.start.median, end.median))
         for step in (step for step in steps if step.mode or step.activity):
-            spans[step.mode or "activity"].append((row, (step.begins or step.start).median, step.end.median))
+            spans[step.mode or "activity"].append(
+                (row, (step.begins or step.start).median, step.end.median)
+            )
         if head.window:
-            spans["open"].append((row, max(parse_time(head.window[0]), first), min(parse_time(head.window[1]), last)))
+            spans["open"].append(
+                (row, max(parse_time(head.window[0]), first), min(parse_time(head.window[1]), last))
+            )
         if head.start_by:
             deadlines.append((parse_time(head.start_by), row))
         number += bool(head.activity)
-        on_left = start.earliest + end.latest > first + last and end.latest - start.earliest < (last - first) / 2
+        on_left = (
+            start.earliest + end.latest > first + last
+            and end.latest - start.earliest < (last - first) / 2
+        )
         anchor = {"x": last, "xanchor": "right"} if on_left else {"x": first, "xanchor": "left"}
-        notes.append({"text": _title(steps, number, end), "y": row, "yshift": 22, "showarrow": False, **anchor})
+        notes.append(
+            {
+                "text": _title(steps, number, end),
+                "y": row,
+                "yshift": 22,
+                "showarrow": False,
+                **anchor,
+            }
+        )
     modes = sorted(spans.keys() - _LAYERS.keys(), key=mode_rank)
-    styles = _LAYERS | {mode: stroke(mode, 4 if mode == "walk" else 8) | {"dash": "solid"} for mode in modes}
+    styles = _LAYERS | {
+        mode: stroke(mode, 4 if mode == "walk" else 8) | {"dash": "solid"} for mode in modes
+    }
     data = [
         line(
             [x for _, *ends in spans[name] for x in (*ends, None)],
@@ -53,14 +77,19 @@ def timeline(plan: Plan) -> Figure:
     ]
     if deadlines:
         marker = {"symbol": "triangle-up", "size": 11, "color": ORANGE}
-        x, y = [minute for minute, _ in deadlines], [row + 0.22 for _, row in deadlines]
+        x = [minute for minute, _ in deadlines]
+        y = [row + 0.22 for _, row in deadlines]
         data.append(line(x, y, {}, "must start by", mode="markers", marker=marker))
     rows_axis = {"range": [len(rows) - 0.55, -0.75], "visible": False}
     return figure(data, 130 + 56 * len(rows), clock_axis(first, last), rows_axis, annotations=notes)
 
 
 def _title(steps: list[Step], number: int, end: Times) -> str:
-    when = clock(end.median) if end.earliest == end.latest else f"{clock(end.earliest)}–{clock(end.latest)}"
+    when = (
+        clock(end.median)
+        if end.earliest == end.latest
+        else f"{clock(end.earliest)}–{clock(end.latest)}"
+    )
     if steps[0].activity:
         return f"<b>{number} {label(steps[0].activity, 22)}</b>, until {when}"
     modes = dict.fromkeys(step.mode for step in steps if step.mode)

@@ -13,12 +13,12 @@ from dayweave.results.text import cell, day_rows, summary_lines
 if TYPE_CHECKING:
     from polars import DataFrame
 
-Row = TypeVar("Row", bound=Mapping[str, Any], default=dict[str, Any])
+_Row = TypeVar("_Row", bound=Mapping[str, Any], default=dict[str, Any])
 
 _ROWS_SHOWN = 60
 
 
-class Table(list[Row]):
+class Table(list[_Row]):
     """Rows, each a dict. `pandas.DataFrame` takes them as they are."""
 
     def to_frame(self) -> "DataFrame":
@@ -29,8 +29,13 @@ class Table(list[Row]):
 
     def _repr_html_(self) -> str:
         columns = list(dict.fromkeys(name for row in self for name in row))
-        more = f"<p>and {len(self) - _ROWS_SHOWN:,} more rows</p>" if len(self) > _ROWS_SHOWN else ""
-        return _table(columns, [[row.get(name) for name in columns] for row in self[:_ROWS_SHOWN]]) + more
+        more = (
+            f"<p>and {len(self) - _ROWS_SHOWN:,} more rows</p>" if len(self) > _ROWS_SHOWN else ""
+        )
+        return (
+            _table(columns, [[row.get(name) for name in columns] for row in self[:_ROWS_SHOWN]])
+            + more
+        )
 
 
 class Summary(dict[str, Any]):
@@ -45,7 +50,9 @@ class Summary(dict[str, Any]):
 
     def to_frame(self) -> "DataFrame":
         """The figures as one row of a polars data frame."""
-        return Table([{name: value for name, value in self.items() if not isinstance(value, Table)}]).to_frame()
+        return Table(
+            [{name: value for name, value in self.items() if not isinstance(value, Table)}]
+        ).to_frame()
 
     def _repr_html_(self) -> str:
         return _table([], list(self.items()))
@@ -64,7 +71,10 @@ class Plans(list[Plan]):
 
 def plan_html(plan: Plan) -> str:
     """A day as a table, with its figures below."""
-    return _table([plan.traveller, ""], day_rows(plan)) + f"<p>{'<br>'.join(map(escape, summary_lines(plan)))}</p>"
+    return (
+        _table([plan.traveller, ""], day_rows(plan))
+        + f"<p>{'<br>'.join(map(escape, summary_lines(plan)))}</p>"
+    )
 
 
 def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -75,6 +85,7 @@ def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
     head = "".join(f'<th style="text-align:left">{escape(name)}</th>' for name in columns)
     body = "".join(
-        "<tr>" + "".join(f'<td style="text-align:left">{html(v)}</td>' for v in row) + "</tr>" for row in rows
+        "<tr>" + "".join(f'<td style="text-align:left">{html(v)}</td>' for v in row) + "</tr>"
+        for row in rows
     )
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

@@ -1,10 +1,20 @@
-"""A plan as users get it. This module is light to import, so that showing a stored plan is quick."""
+"""A plan as users get it.
+
+This module is light to import, so that showing a stored plan is quick.
+"""
 
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dayweave.model.clock import clock
-from dayweave.results.figures import Parts, PlaceFacts, Resumed, SearchFigures, Simulated, VersusBest
+from dayweave.results.figures import (
+    Parts,
+    PlaceFacts,
+    Resumed,
+    SearchFigures,
+    Simulated,
+    VersusBest,
+)
 
 if TYPE_CHECKING:
     from polars import DataFrame
@@ -35,11 +45,12 @@ class Times(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One elementary step. `disutility` and `money` are expected values; fields that its kind lacks are None.
+    """One elementary step.
 
-    `begins` is when the vehicle leaves or the activity starts. `lines` are those taken in some support point, the
-    likeliest first, and `services` what their signs say; `line` is the public name of the first. `shape` is the way
-    over the map, as an encoded polyline.
+    `disutility` and `money` are expected values; fields that its kind lacks are None. `begins` is
+    when the vehicle leaves or the activity starts. `lines` are those taken in some support point,
+    the likeliest first, and `services` what their signs say; `line` is the public name of the
+    first. `shape` is the way over the map, as an encoded polyline.
     """
 
     kind: str
@@ -85,12 +96,13 @@ class Step:
 class Plan:
     """A traveller's day. `expected`, `on_time` and `money` are over the support points.
 
-    If `optimal` is false, a limit stopped the search, and the best plan is at most `gap` (in disutility) better.
-    `places` gives the name and coordinates of the places that have them. Only stored plans have `id` and `scenario`.
-    `parts` splits `expected` by what it is spent on. Each of the `alternatives` has `versus_best`.
-    `simulated` has the figures from fresh days, and `resumed` the state from which `replan` began.
-    A stored plan knows the fingerprint of its `inputs`, and the `seed` of its support points if they were made;
-    it is `stale` once its traveller has changed or its city has been loaded again.
+    If `optimal` is false, a limit stopped the search, and the best plan is at most `gap` (in
+    disutility) better. `places` gives the name and coordinates of the places that have them. Only
+    stored plans have `id` and `scenario`. `parts` splits `expected` by what it is spent on. Each of
+    the `alternatives` has `versus_best`. `simulated` has the figures from fresh days, and `resumed`
+    the state from which `replan` began. A stored plan knows the fingerprint of its `inputs`, and
+    the `seed` of its support points if they were made; it is `stale` once its traveller has changed
+    or its city has been loaded again.
     """
 
     traveller: str
@@ -121,13 +133,18 @@ class Plan:
 
     @property
     def main_mode(self) -> str | None:
-        """The highest-ranking mode of the day, in the order walk, bike, car, bus, other transit, tram, metro, train."""
+        """The highest-ranking mode of the day, in the order walk, bike, car, bus, other transit,
+        tram, metro, train.
+        """
         return max((step.mode for step in self.steps if step.mode), key=mode_rank, default=None)
 
     @property
     def leaves(self) -> int | None:
         """The median minute of first setting out."""
-        return next((step.start.median for step in self.steps if step.kind not in ("stay", "activity")), None)
+        return next(
+            (step.start.median for step in self.steps if step.kind not in ("stay", "activity")),
+            None,
+        )
 
     @property
     def returns(self) -> int:
@@ -148,6 +165,10 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as JSON data."""
-        data = {each.name: getattr(self, each.name) for each in fields(self) if getattr(self, each.name) is not None}
+        data = {
+            each.name: getattr(self, each.name)
+            for each in fields(self)
+            if getattr(self, each.name) is not None
+        }
         lists = {name: [each.to_dict() for each in data[name]] for name in _LISTS if name in data}
         return data | {"skipped": list(self.skipped)} | lists

@@ -30,7 +30,8 @@ class Resumption:
             vehicle_at=self.position.vehicle_at,
             done=list(self.done),
             seen=[
-                SeenDelay(component=each.component, time=clock(each.minute), minutes=each.delay) for each in self.seen
+                SeenDelay(component=each.component, time=clock(each.minute), minutes=each.delay)
+                for each in self.seen
             ],
         )
 
@@ -38,32 +39,57 @@ class Resumption:
     def of(plan: Plan) -> "Resumption":
         """The state in which a plan begins."""
         if (data := plan.resumed) is None:
-            return Resumption(plan.steps[0].start.median, Position(str(plan.steps[0].place)))
-        seen = tuple(Seen(each["component"], parse_time(each["time"]), each["minutes"]) for each in data["seen"])
-        position = Position(data["place"], data["vehicle"], data["vehicle_at"])
-        return Resumption(parse_time(data["time"]), position, tuple(data["done"]), seen)
+            return Resumption(
+                minute=plan.steps[0].start.median, position=Position(str(plan.steps[0].place))
+            )
+        seen = tuple(
+            Seen(
+                component=each["component"], minute=parse_time(each["time"]), delay=each["minutes"]
+            )
+            for each in data["seen"]
+        )
+        position = Position(
+            place=data["place"], vehicle=data["vehicle"], vehicle_at=data["vehicle_at"]
+        )
+        return Resumption(
+            minute=parse_time(data["time"]), position=position, done=tuple(data["done"]), seen=seen
+        )
 
     def after(self, step: Step) -> "Resumption":
         """The state once a step has gone as on its median day."""
-        place, vehicle, parked = step.destination or str(step.place), self.position.vehicle, self.position.vehicle_at
+        place = step.destination or str(step.place)
+        vehicle = self.position.vehicle
+        parked = self.position.vehicle_at
         if step.vehicle:
-            vehicle, parked = step.vehicle, place if step.kind == "park" else None
+            vehicle = step.vehicle
+            parked = place if step.kind == "park" else None
         done = (*self.done, step.activity) if step.activity else self.done
-        return Resumption(step.end.median, Position(place, vehicle, parked), done, self.seen)
+        return Resumption(
+            minute=step.end.median,
+            position=Position(place=place, vehicle=vehicle, vehicle_at=parked),
+            done=done,
+            seen=self.seen,
+        )
 
     def remaining(self, traveller: Traveller) -> Traveller:
-        """The traveller with what is left to do, and with the rates that what is done has left them."""
+        """The traveller with what is left to do, and with the rates that what is done has left
+        them.
+        """
         finished = [activity for activity in traveller.activities if activity.id in self.done]
         modes = dict(traveller.preferences.modes)
         for mode, factor in (pair for activity in finished for pair in activity.afterwards.items()):
             rate = modes.get(mode, traveller.preferences.time)
             modes[mode] = (
-                {at: value * factor for at, value in rate.items()} if isinstance(rate, dict) else rate * factor
+                {at: value * factor for at, value in rate.items()}
+                if isinstance(rate, dict)
+                else rate * factor
             )
         passed = {earlier for activity in finished for earlier in activity.after}
         activities = [
             activity.model_copy(
-                update={"after": [earlier for earlier in activity.after if earlier not in self.done]}
+                update={
+                    "after": [earlier for earlier in activity.after if earlier not in self.done]
+                }
                 | ({"at": []} if activity.id in passed and activity.skip is not None else {})
             )
             for activity in traveller.activities

@@ -21,7 +21,11 @@ def cell(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "" if value is None else str(round(value, 4) if isinstance(value, float) else value).replace("\n", " ")
+    return (
+        ""
+        if value is None
+        else str(round(value, 4) if isinstance(value, float) else value).replace("\n", " ")
+    )
 
 
 def day_text(plan: Plan) -> str:
@@ -31,7 +35,9 @@ def day_text(plan: Plan) -> str:
     lines = [plan.traveller + (f" in {plan.scenario}" if plan.scenario else "")]
     if now := plan.resumed:
         done = f", with {', '.join(now['done'])} done" if now["done"] else ""
-        lines[0] += f": the rest of the day, from {_name(plan, now['place'])} at {now['time']}{done}"
+        lines[0] += (
+            f": the rest of the day, from {_name(plan, now['place'])} at {now['time']}{done}"
+        )
     lines += [f"  {when:<{width}}  {what}" for when, what in rows]
     return "\n".join([*lines, *(f"  {line}" for line in (*summary_lines(plan), *_rivals(plan)))])
 
@@ -41,7 +47,9 @@ def outline(plan: Plan) -> str:
     words: list[str] = []
     for step in plan.steps:
         place = _name(plan, step.place)
-        word = step.mode or (step.activity and step.activity + f" at {place}" * (place != step.activity))
+        word = step.mode or (
+            step.activity and step.activity + f" at {place}" * (place != step.activity)
+        )
         if step.kind == "stay" and words:
             word = "home"
         if word and word not in words[-1:]:
@@ -57,14 +65,20 @@ def _rivals(plan: Plan) -> Iterator[str]:
         parts = sorted(more_on.items(), key=lambda part: -part[1])
         spent = ", ".join(f"{part} {amount:+.2f}" for part, amount in parts if abs(amount) >= 0.005)
         yield f"Alternative {number} differs in {' and '.join(versus['differs'])}: {outline(other)}"
-        yield f"  It costs {versus['more']:.3f} more" + (f" (on average: {spent})." if spent else ".")
+        yield f"  It costs {versus['more']:.3f} more" + (
+            f" (on average: {spent})." if spent else "."
+        )
     if "non_dominated" in plan.search:
         yield f"Non-dominated plans: {plan.search['non_dominated']}"
     yield from (f"  {other.value:.3f}  {outline(other)}" for other in plan.non_dominated or ())
 
 
 def _span(times: Times) -> str:
-    return clock(times.median) if times.earliest == times.latest else f"{clock(times.earliest)}–{clock(times.latest)}"
+    return (
+        clock(times.median)
+        if times.earliest == times.latest
+        else f"{clock(times.earliest)}–{clock(times.latest)}"
+    )
 
 
 def _name(plan: Plan, place: str | None) -> str:
@@ -88,7 +102,10 @@ def _rows(plan: Plan) -> Iterator[tuple[str, str]]:
     steps = _joined(plan.steps)
     for step, following in zip(steps, [*steps[1:], last], strict=True):
         if step.kind != "stay":
-            yield _span(step.begins or step.start), _instruction(plan, step, following) + _price(step)
+            yield (
+                _span(step.begins or step.start),
+                _instruction(plan, step, following) + _price(step),
+            )
             continue
         if step is not plan.steps[0] or (plan.resumed and step.end != step.start):
             yield _span(step.start), "Stay at home"
@@ -103,20 +120,29 @@ def _joined(steps: Sequence[Step]) -> list[Step]:
     for step in steps[1:]:
         if (before := joined[-1]).via and step.via:
             via = before.via + step.via[before.via[-1] == step.via[0] :]
-            sums = {name: (getattr(before, name) or 0) + (getattr(step, name) or 0) for name in ("metres", "money")}
-            joined[-1] = replace(step, start=before.start, via=via, metres=sums["metres"], money=sums["money"])
+            sums = {
+                name: (getattr(before, name) or 0) + (getattr(step, name) or 0)
+                for name in ("metres", "money")
+            }
+            joined[-1] = replace(
+                step, start=before.start, via=via, metres=sums["metres"], money=sums["money"]
+            )
         else:
             joined.append(step)
     return joined
 
 
 def _instruction(plan: Plan, step: Step, following: Step) -> str:
-    place, destination = _name(plan, step.place), _name(plan, step.destination)
+    place = _name(plan, step.place)
+    destination = _name(plan, step.destination)
     if step.kind == "activity":
         early = step.begins.median - step.start.median if step.begins else 0
         waiting = f" (you are there about {early} min before)" if early else ""
         where = "" if place == step.activity else f" at {place}"
-        return f"{str(step.activity)[0].upper()}{str(step.activity)[1:]}{where}, until {_span(step.end)}{waiting}"
+        return (
+            f"{str(step.activity)[0].upper()}{str(step.activity)[1:]}{where}, until "
+            f"{_span(step.end)}{waiting}"
+        )
     if step.kind == "pick":
         return f"Take the {step.vehicle}" + ("" if step.place == _home(plan) else f" from {place}")
     if step.kind == "park":
@@ -136,9 +162,17 @@ def _instruction(plan: Plan, step: Step, following: Step) -> str:
     facts = [f"{step.end.median - step.start.median} min"]
     if step.metres:
         facts.append(
-            f"{step.metres / 1000:.1f} km" if step.metres >= 950 else f"{max(round(step.metres, -1), 10):.0f} m"
+            f"{step.metres / 1000:.1f} km"
+            if step.metres >= 950
+            else f"{max(round(step.metres, -1), 10):.0f} m"
         )
-    via = f" via {', '.join(streets)}" if streets else "" if step.metres is not None else f" by {step.route}"
+    via = (
+        f" via {', '.join(streets)}"
+        if streets
+        else ""
+        if step.metres is not None
+        else f" by {step.route}"
+    )
     towards = "home" if destination == "home" else f"to {destination}"
     return f"{_VERBS[str(step.mode)]} {towards}{via} ({', '.join(facts)})"
 
@@ -150,13 +184,22 @@ def _price(step: Step) -> str:
 def summary_lines(plan: Plan) -> Iterator[str]:
     """A plan's figures in words."""
     if plan.stale:
-        yield "This plan is stale: its traveller or city has changed since. `dayweave plan` makes it afresh."
+        yield (
+            "This plan is stale: its traveller or city has changed since. "
+            "`dayweave plan` makes it afresh."
+        )
     if plan.skipped:
         yield f"Left out: {', '.join(plan.skipped)}."
     objective = (
-        plan.objective if isinstance(plan.objective, str) else "{} {:g}".format(*next(iter(plan.objective.items())))
+        plan.objective
+        if isinstance(plan.objective, str)
+        else "{} {:g}".format(*next(iter(plan.objective.items())))
     )
-    proof = "proved best" if plan.optimal else f"not proved best: another plan may be up to {plan.gap:.3f} better"
+    proof = (
+        "proved best"
+        if plan.optimal
+        else f"not proved best: another plan may be up to {plan.gap:.3f} better"
+    )
     timing = ", timed with hindsight" if plan.timing == "hindsight" else ""
     yield f"Money {plan.money:.2f}. Disutility {plan.value:.3f} ({objective}{timing}), {proof}."
     points = f"{plan.support_points} support point" + "s" * (plan.support_points != 1)
@@ -168,15 +211,23 @@ def summary_lines(plan: Plan) -> Iterator[str]:
 def trip_text(trip: dict[str, Any]) -> str:
     """A single journey, one line a step."""
     lines = [
-        f"{trip['minutes']:g} min and {trip['metres'] / 1000:.1f} km, leaving at {trip['depart']} on {trip['date']}"
+        f"{trip['minutes']:g} min and {trip['metres'] / 1000:.1f} km, leaving at {trip['depart']} "
+        f"on {trip['date']}"
     ]
     for step in trip["steps"]:
         if step["kind"] == "ride":
             every = f" (every {step['every']} min, at no fixed times)" if "every" in step else ""
-            what = f"{step['mode'].capitalize()} {step['line']} towards {step['headsign']}{every}, from {step['from']}"
+            what = (
+                f"{step['mode'].capitalize()} {step['line']} towards {step['headsign']}{every}, "
+                f"from {step['from']}"
+            )
         else:
-            what = _VERBS[step["mode"]] + (f" via {', '.join(step['via'])}" if step.get("via") else "")
-        lines.append(f"  {step['start']}–{step['end']}  {what} to {step['to']} ({step['metres']:,} m)")
+            what = _VERBS[step["mode"]] + (
+                f" via {', '.join(step['via'])}" if step.get("via") else ""
+            )
+        lines.append(
+            f"  {step['start']}–{step['end']}  {what} to {step['to']} ({step['metres']:,} m)"
+        )
     return "\n".join(lines)
 
 
@@ -211,7 +262,13 @@ def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
     yield "Of those days: " + "; ".join(facts) + "."
     for name, entry in figures["activities"].items():
         yield f"On time for {name}: {share(entry)}"
-    yield f"Missed connection {figures['missed_connection']:.1%}, stranded {figures['stranded']:.1%}"
+    yield (
+        f"Missed connection {figures['missed_connection']:.1%}, stranded {figures['stranded']:.1%}"
+    )
     for name in ("disutility", "money") if home else ():
-        spread = "mean {mean:.2f}, sd {sd:.2f}, 5% {p5:.2f}, median {p50:.2f}, 95% {p95:.2f}".format(**figures[name])
+        spread = (
+            "mean {mean:.2f}, sd {sd:.2f}, 5% {p5:.2f}, median {p50:.2f}, 95% {p95:.2f}".format(
+                **figures[name]
+            )
+        )
         yield f"{name.capitalize()}: {spread}"

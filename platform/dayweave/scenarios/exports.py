@@ -22,9 +22,13 @@ def export_plans(plans: Iterable[Plan], path: Path, crs: str | None) -> None:
     zipped = path.suffix.lower() == ".gz"
     suffix = (path.with_suffix("") if zipped else path).suffix.lower()
     if suffix not in _SUFFIXES or (zipped and suffix == ".parquet"):
-        raise InputError(f"{path}: give the file one of the endings {', '.join(_SUFFIXES)} or .xml.gz")
+        raise InputError(
+            f"{path}: give the file one of the endings {', '.join(_SUFFIXES)} or .xml.gz"
+        )
     if crs and suffix != ".xml":
-        raise InputError("--crs is for MATSim's .xml; the other formats have latitude and longitude")
+        raise InputError(
+            "--crs is for MATSim's .xml; the other formats have latitude and longitude"
+        )
     rows = (row for plan in plans for row in step_rows(plan))
     with writing(path) as draft:
         if suffix == ".parquet":
@@ -58,12 +62,20 @@ def _write_geojson(plans: Iterable[Plan], file: IO[str]) -> None:
 
 
 def _features(plan: Plan) -> Iterator[dict[str, Any]]:
-    """A line for each trip's step and a point for each other one; no geometry where a place has no coordinates."""
+    """A line for each trip's step and a point for each other one; no geometry where a place has no
+    coordinates.
+    """
     for step, row in zip(plan.steps, step_rows(plan), strict=True):
         ends = [[row[f"{end}_lon"], row[f"{end}_lat"]] for end in ("from", "to")]
         geometry: dict[str, Any] | None = None
         if step.shape:
-            geometry = {"type": "LineString", "coordinates": polyline.decode(step.shape)[:, ::-1].tolist()}
+            geometry = {
+                "type": "LineString",
+                "coordinates": polyline.decode(step.shape)[:, ::-1].tolist(),
+            }
         elif None not in (*ends[0], *ends[1]):
-            geometry = {"type": "LineString" if step.mode else "Point", "coordinates": ends if step.mode else ends[0]}
+            geometry = {
+                "type": "LineString" if step.mode else "Point",
+                "coordinates": ends if step.mode else ends[0],
+            }
         yield {"type": "Feature", "geometry": geometry, "properties": row}

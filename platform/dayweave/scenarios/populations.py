@@ -1,4 +1,6 @@
-"""Adds travellers: from their own files, or as a population from a folder, a table, MATSim plans or a generator."""
+"""Adds travellers: from their own files, or as a population from a folder, a table, MATSim plans or
+a generator.
+"""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -22,7 +24,10 @@ _MOST_GENERATED = 1_000_000
 
 
 def add(db: Database, scenario: str, sources: Sequence[Source], crs: str | None) -> list[str]:
-    """The ids added. Nothing is stored until all is read; a population's bad members are stored with their faults."""
+    """The ids added.
+
+    Nothing is stored until all is read; a population's bad members are stored with their faults.
+    """
     world = World(db, scenario)
     entries: dict[str, Entry] = {}
     for count, source in enumerate(sources, 1):
@@ -34,23 +39,36 @@ def add(db: Database, scenario: str, sources: Sequence[Source], crs: str | None)
         for entry in found:
             if entry.id in entries:
                 other = entries[entry.id].origin
-                raise InputError(f"{entry.origin}: id: '{entry.id}' is also in {other}; give each its own")
+                raise InputError(
+                    f"{entry.origin}: id: '{entry.id}' is also in {other}; give each its own"
+                )
             entries[entry.id] = entry
         advance("Checking travellers", count, len(sources))
     travellers.add(db, scenario, entries.values())
     if faults := [entry.fault for entry in entries.values() if entry.fault]:
         shown = "\n".join(faults[:_MOST_SHOWN])
-        log.warning("%d could not be read, and `dayweave traveller list` keeps the reasons:\n%s", len(faults), shown)
+        log.warning(
+            "%d could not be read, and `dayweave traveller list` keeps the reasons:\n%s",
+            len(faults),
+            shown,
+        )
     return [entry.id for entry in entries.values() if entry.traveller]
 
 
-def generate(db: Database, scenario: str, count: int, seed: int, activities: tuple[int, int]) -> list[str]:
+def generate(
+    db: Database, scenario: str, count: int, seed: int, activities: tuple[int, int]
+) -> list[str]:
     """Add invented travellers."""
     from dayweave_loaders.population import synthetic
 
-    if not (1 <= count <= _MOST_GENERATED and seed >= 0 and 1 <= activities[0] <= activities[1] <= MOST_ACTIVITIES):
+    if not (
+        1 <= count <= _MOST_GENERATED
+        and seed >= 0
+        and 1 <= activities[0] <= activities[1] <= MOST_ACTIVITIES
+    ):
         raise InputError(
-            f"Ask for 1 to {_MOST_GENERATED:,} travellers, 1 to {MOST_ACTIVITIES} activities and a seed of 0 or more"
+            f"Ask for 1 to {_MOST_GENERATED:,} travellers, 1 to {MOST_ACTIVITIES} activities and a "
+            "seed of 0 or more"
         )
     ids = []
 
@@ -58,7 +76,7 @@ def generate(db: Database, scenario: str, count: int, seed: int, activities: tup
         for data in synthetic.travellers(World(db, scenario).ground, count, seed, activities):
             ids.append(data["id"])
             advance("Inventing travellers", len(ids), count)
-            yield _member(Person(data["id"], data["id"], data))
+            yield _member(Person(id=data["id"], origin=data["id"], data=data))
 
     travellers.add(db, scenario, entries())
     return ids
@@ -68,7 +86,7 @@ def _entry(traveller: Read[Traveller]) -> Entry:
     model = traveller.model
     if "id" not in model.model_fields_set and traveller.text:
         model = model.model_copy(update={"id": legible(Path(traveller.origin).stem)})
-    return Entry(model.id, traveller.origin, model)
+    return Entry(id=model.id, origin=traveller.origin, traveller=model)
 
 
 def _checked(world: World, traveller: Read[Traveller]) -> Entry:
@@ -82,8 +100,14 @@ def _population(source: Source, crs: str | None) -> Iterator[Entry] | None:
         return None
     path = Path(source)
     if path.is_dir():
-        files = (file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and file.name[0] != ".")
-        return map(_from_file, sorted(file for file in files if not file.name.endswith(".schema.json")))
+        files = (
+            file
+            for file in path.iterdir()
+            if file.suffix.lower() in _SUFFIXES and file.name[0] != "."
+        )
+        return map(
+            _from_file, sorted(file for file in files if not file.name.endswith(".schema.json"))
+        )
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
         from dayweave_loaders.population.table import read_table
 
@@ -99,7 +123,7 @@ def _from_file(path: Path) -> Entry:
     try:
         return _entry(read(Traveller, path))
     except InputError as error:
-        return Entry(legible(path.stem), str(path), None, str(error))
+        return Entry(id=legible(path.stem), origin=str(path), traveller=None, fault=str(error))
 
 
 def _member(person: Person) -> Entry:
@@ -108,4 +132,6 @@ def _member(person: Person) -> Entry:
             raise person.data
         return _entry(read(Traveller, person.data | {"id": person.id}, person.origin))
     except InputError as error:
-        return Entry(legible(person.id[:300]), person.origin, None, str(error))
+        return Entry(
+            id=legible(person.id[:300]), origin=person.origin, traveller=None, fault=str(error)
+        )

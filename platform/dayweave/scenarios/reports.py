@@ -18,13 +18,15 @@ if TYPE_CHECKING:
 _ALTERNATIVES = Request(alternatives=3, time_limit=10)
 
 
-def write_report(db: Database, scenario: str, traveller: str | None, against: str | None, path: Path) -> Path:
+def write_report(
+    db: Database, scenario: str, traveller: str | None, against: str | None, path: Path
+) -> Path:
     """Write the page on a traveller, a scenario or two scenarios."""
     from dayweave.report import pages
 
     record = scenarios.find(db, scenario)
     city = cities.find(db, record.city)
-    setting = pages.Setting(scenario, city.name, record.date, mapped="streets" in city.summary)
+    setting = pages.Heading(scenario, city.name, record.date, mapped="streets" in city.summary)
     if traveller is None:
         sides = {name: planned(db, name) for name in filter(None, (against, scenario))}
         page = pages.scenario_page(setting, sides, record.travellers)
@@ -35,8 +37,13 @@ def write_report(db: Database, scenario: str, traveller: str | None, against: st
 
         planner = Planner(db, scenario)
         plan = planner.with_alternatives(traveller, _ALTERNATIVES)
-        stored = supernetworks.cells(db, scenario, traveller), supernetworks.site_names(db, scenario, traveller)
-        page = pages.traveller_page(setting, plan, _backdrop(db, city.name, plan) if setting.mapped else {}, *stored)
+        stored = (
+            supernetworks.cells(db, scenario, traveller),
+            supernetworks.site_names(db, scenario, traveller),
+        )
+        page = pages.traveller_page(
+            setting, plan, _backdrop(db, city.name, plan) if setting.mapped else {}, *stored
+        )
     with writing(path) as file:
         file.write_text(page, encoding="utf-8")
     return path
@@ -47,7 +54,8 @@ def _backdrop(db: Database, name: str, plan: Plan) -> "Backdrop":
     from dayweave.report.maps import extent
     from dayweave.store.maps import open_city
 
-    streets, box = open_city(db, name).streets, extent(plan)
+    streets = open_city(db, name).streets
+    box = extent(plan)
     return streets_within(streets, *box) if streets and box else {}
 
 
@@ -56,7 +64,8 @@ def planned(db: Database, scenario: str) -> dict[str, Digest]:
     ids = travellers.ids(db, scenario)
     if not (found := digests(plans.each_current(db, scenario, ids))):
         raise InputError(f"{scenario} has no plans yet; make them with `dayweave plan`")
-    missing, stale = len(ids) - len(found), sum(each.stale for each in found.values())
+    missing = len(ids) - len(found)
+    stale = sum(each.stale for each in found.values())
     if missing or stale:
         log.warning(
             "%s: %d travellers have no plan and %d a stale one; see `dayweave traveller list`.",

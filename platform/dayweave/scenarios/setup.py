@@ -62,28 +62,39 @@ def create_scenario(
         pass
 
 
-def copy_scenario(db: Database, source: str, name: str, city: str | None, date: Date, changes: list[Source]) -> None:
-    """Store a scenario with another's travellers, support points and settings, and some changes, but no plans."""
+def copy_scenario(
+    db: Database, source: str, name: str, city: str | None, date: Date, changes: list[Source]
+) -> None:
+    """Store a scenario with another's travellers, support points and settings, and some changes,
+    but no plans.
+    """
     original = scenarios.find(db, source)
-    settings = Read(read(Settings, original.settings).model, "settings")
+    settings = Read(model=read(Settings, original.settings).model, origin="settings")
     for change in (read(Settings, each) for each in changes):
-        changed(db, cities.find(db, city or original.city), change)  # so that a wrong name is blamed on its own file
-        settings = read(Settings, merged(settings.model.to_dict(), change.model.to_dict()), change.origin)
+        changed(
+            db, cities.find(db, city or original.city), change
+        )  # so that a wrong name is blamed on its own file
+        settings = read(
+            Settings, merged(settings.model.to_dict(), change.model.to_dict()), change.origin
+        )
     record = _checked(db, name, city or original.city, date or original.date, settings)
     people = travellers.records(db, source, travellers.ids(db, source))
     entries = (
-        Entry(each.id, each.origin, read(Traveller, each.data()).model)
+        Entry(id=each.id, origin=each.origin, traveller=read(Traveller, each.data()).model)
         if each.definition
-        else Entry(each.id, each.origin, None, each.failure)
+        else Entry(id=each.id, origin=each.origin, traveller=None, fault=each.failure)
         for each in people
     )
     with scenarios.drafting(db, record, scenarios.supplied_points(db, source)) as draft:
         travellers.add(db, name, entries, draft.writer)
 
 
-def _checked(db: Database, name: str, city: str, date: Date, settings: Read[Settings]) -> ScenarioRecord:
+def _checked(
+    db: Database, name: str, city: str, date: Date, settings: Read[Settings]
+) -> ScenarioRecord:
     check_name("scenario", name)
-    day, ground = parse_date(date, "date") if date else None, changed(db, cities.find(db, city), settings)
+    day = parse_date(date, "date") if date else None
+    ground = changed(db, cities.find(db, city), settings)
     with settings.blame():
         settings.model.uncertainty.overridden_by(None)
     if not isinstance(ground, Network):
@@ -92,7 +103,13 @@ def _checked(db: Database, name: str, city: str, date: Date, settings: Read[Sett
         day = service_date(ground, day)
         if not date:
             log.info("No date was given, so %s is on %s.", name, day.strftime("%A %Y-%m-%d"))
-    return ScenarioRecord(name, uuid.uuid4().hex, city, day.isoformat() if day else None, settings.model.to_dict())
+    return ScenarioRecord(
+        name=name,
+        version=uuid.uuid4().hex,
+        city=city,
+        date=day.isoformat() if day else None,
+        settings=settings.model.to_dict(),
+    )
 
 
 def _read_points(db: Database, city: str, path: Path) -> SupportPoints:
@@ -101,5 +118,7 @@ def _read_points(db: Database, city: str, path: Path) -> SupportPoints:
     network = city_network(db, record)
     support = read_support(path, None, components(network))
     if new := sorted(set(support.zones) - set(zones_in_force(network))):
-        log.warning("%s: adds zones that %s lacks, starting at %s", path, city, ", ".join(map(clock, new)))
+        log.warning(
+            "%s: adds zones that %s lacks, starting at %s", path, city, ", ".join(map(clock, new))
+        )
     return support

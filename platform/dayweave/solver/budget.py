@@ -34,11 +34,15 @@ class Budget:
 
     def aside(self, seconds: float) -> "Budget":
         """So many seconds from now for related work. A limit that it reaches counts here too."""
-        return Budget(seconds=seconds, memory=self.memory, threads=self.threads, reached=self.reached)
+        return Budget(
+            seconds=seconds, memory=self.memory, threads=self.threads, reached=self.reached
+        )
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Stop the clock for work that is no part of the search, and that it could not cut short."""
+        """Stop the clock for work that is no part of the search, and that it could not
+        cut short.
+        """
         began = working_seconds()
         yield
         self.began += working_seconds() - began

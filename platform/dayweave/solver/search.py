@@ -1,4 +1,6 @@
-"""The exact search: ever larger graphs of the most promising links, until one holds the best plan."""
+"""The exact search: ever larger graphs of the most promising links, until one holds the
+best plan.
+"""
 
 import math
 from typing import Protocol
@@ -62,8 +64,13 @@ class Search:
             allowed = self.context.supernetwork.allowed
         return StaticBound(self.context, allowed)
 
-    def best(self, source: GraphSource, known: Result | None = None, *, any_plan: bool = False) -> Result:
-        """The best plan that beats the `known` one. `any_plan` stops at the first graph with one."""
+    def best(
+        self, source: GraphSource, known: Result | None = None, *, any_plan: bool = False
+    ) -> Result:
+        """The best plan that beats the `known` one.
+
+        `any_plan` stops at the first graph with one.
+        """
         budget = self.context.budget
         result = known or Result()
         nodes = _FIRST_NODES if self.context.shortcuts.prune_links else ALL_NODES

@@ -25,7 +25,7 @@ from dayweave.solver.threads import share_out
 from dayweave.supernetwork.link_cost import BASE, MINUTES, PARTS, TRAVEL
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.steps.pieces import HORIZON, PIECE, Periods, Piece, piece_end, piece_in
-from dayweave.supernetwork.steps.rule import Rows, Tabulator
+from dayweave.supernetwork.steps.rule import PieceRows, Tabulator
 
 # Where points may be late, the least costs count only this share of the charge for lateness. The
 # rest is kept for `TimedGraph.overdue_rate`, so that the two can be added.
@@ -130,7 +130,9 @@ def _periods(supernetwork: Supernetwork) -> Periods:
     )
 
 
-def _tabulators(supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: Periods) -> list[Tabulator]:
+def _tabulators(
+    supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: Periods
+) -> list[Tabulator]:
     tabulators = []
     for rule in supernetwork.rules:
         if rule.moves:
@@ -142,7 +144,7 @@ def _tabulators(supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: 
 
 @kernel
 def _find_extremes(
-    rows: Rows,
+    rows: PieceRows,
     first_slot: Int64[ByMove],
     periods: Periods,
     may_be_late: bool,

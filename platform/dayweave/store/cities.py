@@ -1,8 +1,9 @@
 """Cities in the store: drafted in batches, published in one step, found, listed and removed.
 
-A city is a root node and the nodes it owns, each joined to it directly by `(root)-[:HAS]->(node)`. The root is a
-`CityDraft` while it is written, a `City` once published, and a `CityLeftover` from when it is replaced, removed or
-abandoned until it has been deleted. Owned nodes that need a `key` start it with the version, so loads never clash.
+A city is a root node and the nodes it owns, each joined to it directly by `(root)-[:HAS]->(node)`.
+The root is a `CityDraft` while it is written, a `City` once published, and a `CityLeftover` from
+when it is replaced, removed or abandoned until it has been deleted. Owned nodes that need a `key`
+start it with the version, so loads never clash.
 """
 
 import json
@@ -34,7 +35,9 @@ class CityDraft:
     """A city that nobody sees yet. `key` finds its root node."""
 
     def __init__(self, db: Database, name: str, version: str | None) -> None:
-        self._db, self._name, self._batches = db, name, 0
+        self._db = db
+        self._name = name
+        self._batches = 0
         self.version = version or uuid.uuid4().hex[:12]
         self.key = f"draft:{self.version}"
 
@@ -61,25 +64,44 @@ class CityDraft:
 
         def switch(run: Run) -> None:
             run("city/retire", key=city_key(self._name), keep=self.version)
-            run("city/publish", draft=self.key, key=city_key(self._name), summary=json.dumps(summary))
-            if [row["version"] for row in run("city/find", key=city_key(self._name))] != [self.version]:
+            run(
+                "city/publish",
+                draft=self.key,
+                key=city_key(self._name),
+                summary=json.dumps(summary),
+            )
+            if [row["version"] for row in run("city/find", key=city_key(self._name))] != [
+                self.version
+            ]:
                 raise self._superseded()
             run("city/mark_stale", name=self._name, version=self.version)
 
         self._db.transaction(switch)
 
     def _superseded(self) -> StoreError:
-        return StoreError(f"Another load of '{self._name}' began meanwhile and took over; let that one finish.")
+        return StoreError(
+            f"Another load of '{self._name}' began meanwhile and took over; let that one finish."
+        )
 
 
 @contextmanager
 def drafting(db: Database, name: str, kind: str, version: str | None = None) -> Iterator[CityDraft]:
-    """A draft, which is thrown away unless it is published inside the block. An imported city keeps its `version`."""
+    """A draft, which is thrown away unless it is published inside the block.
+
+    An imported city keeps its `version`.
+    """
     draft = CityDraft(db, name, version)
     if version:
         db.write("city/abandon", key=draft.key)
         _clear_leftovers(db)
-    db.write("city/begin", key=draft.key, name=name, kind=kind, version=draft.version, hours=ABANDONED_AFTER_HOURS)
+    db.write(
+        "city/begin",
+        key=draft.key,
+        name=name,
+        kind=kind,
+        version=draft.version,
+        hours=ABANDONED_AFTER_HOURS,
+    )
     try:
         yield draft
     except BaseException as error:
@@ -98,7 +120,9 @@ def find(db: Database, name: str) -> CityRecord:
         return _record(rows[0])
     known = [city.name for city in listing(db)]
     if not known:
-        raise InputError(f"There is no city '{name}', nor any other yet; load one with `dayweave city load`.")
+        raise InputError(
+            f"There is no city '{name}', nor any other yet; load one with `dayweave city load`."
+        )
     raise unknown("city", name, known)
 
 
@@ -112,7 +136,9 @@ def pack(db: Database, city: CityRecord) -> bytes:
 
 def changed_meanwhile(city: CityRecord) -> StoreError:
     """The error for a city that was replaced or removed after it was found."""
-    return StoreError(f"The city '{city.name}' changed while it was being read; try again, or load it again.")
+    return StoreError(
+        f"The city '{city.name}' changed while it was being read; try again, or load it again."
+    )
 
 
 def listing(db: Database) -> list[CityRecord]:
@@ -129,7 +155,9 @@ def remove(db: Database, name: str) -> None:
         run("city/retire", key=city_key(name), keep="")
         if users := [row["name"] for row in run("city/scenarios", name=name)]:
             remedy = "remove them first with `dayweave scenario remove`"
-            raise InputError(f"The city '{name}' is used by these scenarios: {', '.join(users)}; {remedy}.")
+            raise InputError(
+                f"The city '{name}' is used by these scenarios: {', '.join(users)}; {remedy}."
+            )
 
     db.transaction(retire)
     _clear_leftovers(db)
@@ -143,4 +171,9 @@ def _clear_leftovers(db: Database) -> None:
 
 
 def _record(row: dict[str, Any]) -> CityRecord:
-    return CityRecord(row["name"], row["kind"], row["version"], json.loads(row["summary"]))
+    return CityRecord(
+        name=row["name"],
+        kind=row["kind"],
+        version=row["version"],
+        summary=json.loads(row["summary"]),
+    )

@@ -18,7 +18,11 @@ from dayweave.store.plain import plain
 T = TypeVar("T")
 Rows = list[dict[str, Any]]
 
-_SILENCE = (exceptions.ServiceUnavailable, exceptions.SessionExpired, exceptions.ConnectionPoolError)
+_SILENCE = (
+    exceptions.ServiceUnavailable,
+    exceptions.SessionExpired,
+    exceptions.ConnectionPoolError,
+)
 
 # The driver logs each retry as a warning, which would reach standard error for want of a handler.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -41,7 +45,9 @@ class Database:
     """An open store. Managed transactions may be retried, so every write must be safe to repeat."""
 
     def __init__(self, address: server.Address, database: str | None) -> None:
-        self.address, self.uri, self.database = address, address.uri, database
+        self.address = address
+        self.uri = address.uri
+        self.database = database
         receive_buffer.protect()
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -53,7 +59,9 @@ class Database:
                 notifications_min_severity="OFF",
             )
         except (exceptions.ConfigurationError, ValueError) as error:
-            raise InputError(f"NEO4J_URI: {error}; write one such as bolt://localhost:7687") from error
+            raise InputError(
+                f"NEO4J_URI: {error}; write one such as bolt://localhost:7687"
+            ) from error
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
 
     @classmethod
@@ -64,10 +72,16 @@ class Database:
         password: str | None = None,
         database: str | None = None,
     ) -> Self:
-        """Open the server named here or by `NEO4J_URI`, or else the private one, and check the store's format."""
+        """Open the server named here or by `NEO4J_URI`, or else the private one, and check the
+        store's format.
+        """
         if uri := uri or os.environ.get("NEO4J_URI"):
             username = username or os.environ.get("NEO4J_USERNAME") or "neo4j"
-            address = server.Address(uri, username, password or os.environ.get("NEO4J_PASSWORD", ""))
+            address = server.Address(
+                uri=uri,
+                username=username,
+                password=password or os.environ.get("NEO4J_PASSWORD", ""),
+            )
             opened = cls(address, database or os.environ.get("NEO4J_DATABASE") or None)
         else:
             opened = cls(server.start(), "neo4j")
@@ -112,16 +126,22 @@ class Database:
 
     def query(self, text: str, parameters: Mapping[str, Any], *, write: bool = False) -> Rows:
         """Run a user's own Cypher. Unless `write` is set, the server refuses any change."""
-        with self._translated(), self._session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session:
+        with (
+            self._translated(),
+            self._session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session,
+        ):
             try:
                 return [
                     plain(dict(zip(record.keys(), record, strict=True)))
                     for record in session.run(text, dict(parameters))
                 ]
             except exceptions.ClientError as error:
-                code, message = error.code or "", error.message or ""
+                code = error.code or ""
+                message = error.message or ""
                 if not write and ("AccessMode" in code or "Forbidden" in code):
-                    raise InputError("This query would change the store; add --write if you mean it.") from None
+                    raise InputError(
+                        "This query would change the store; add --write if you mean it."
+                    ) from None
                 if "ParameterMissing" in code:
                     raise InputError(f"{message}; give each with --param KEY=VALUE.") from None
                 if ".Security." in code:
@@ -129,7 +149,8 @@ class Database:
                 raise InputError(f"The query was refused: {message}") from None
             except exceptions.BrokenRecordError as error:
                 raise InputError(
-                    f"The query gave a value that Python cannot hold ({error.__cause__}); return it "
+                    f"The query gave a value that Python cannot hold ({error.__cause__}); "
+                    "return it "
                     "as text, with toString(...)."
                 ) from None
             except (OverflowError, TypeError, ValueError) as error:
@@ -139,16 +160,22 @@ class Database:
                 ) from None
 
     def _session(self, mode: str = neo4j.WRITE_ACCESS) -> neo4j.Session:
-        return self._driver.session(database=self.database, default_access_mode=mode, bookmark_manager=self._bookmarks)
+        return self._driver.session(
+            database=self.database, default_access_mode=mode, bookmark_manager=self._bookmarks
+        )
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
         try:
             yield
         except exceptions.AuthError as error:
-            raise StoreError(f"{self.uri} refused the login; check NEO4J_USERNAME and NEO4J_PASSWORD.") from error
+            raise StoreError(
+                f"{self.uri} refused the login; check NEO4J_USERNAME and NEO4J_PASSWORD."
+            ) from error
         except exceptions.ConfigurationError as error:
-            raise StoreError(f"The server at {self.uri} is too old; Dayweave needs Neo4j 5.26 or later.") from error
+            raise StoreError(
+                f"The server at {self.uri} is too old; Dayweave needs Neo4j 5.26 or later."
+            ) from error
         except UnicodeEncodeError:
             raise InputError("A name holds bytes that are not UTF-8; type it again.") from None
         except _SILENCE as error:

@@ -79,7 +79,11 @@ def _numbered(root: str, nodes: dict[str, Node], links: list[Relationship]) -> D
             if head not in number:
                 number[head] = len(number)
                 queue.append(head)
-    numbered = [link._replace(tail=number[link.tail], head=number[link.head]) for link in links if link.tail in number]
+    numbered = [
+        link._replace(tail=number[link.tail], head=number[link.head])
+        for link in links
+        if link.tail in number
+    ]
     return Dump(nodes=[nodes[each] for each in number], links=sorted(numbered, key=json.dumps))
 
 

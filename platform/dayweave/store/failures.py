@@ -9,8 +9,13 @@ from dayweave.store.names import traveller_key
 from dayweave.store.travellers import TravellerRecord
 
 
-def record(db: Database, scenario: str, traveller: TravellerRecord, task: str, error: DayweaveError) -> None:
-    """Note a failure, unless the traveller has changed meanwhile. Their plans stop being current."""
+def record(
+    db: Database, scenario: str, traveller: TravellerRecord, task: str, error: DayweaveError
+) -> None:
+    """Note a failure, unless the traveller has changed meanwhile.
+
+    Their plans stop being current.
+    """
     owner = traveller_key(scenario, traveller.id)
     explanation = error.to_dict() if isinstance(error, Infeasible) else {}
     details = json.dumps({"task": task, "explanation": explanation})

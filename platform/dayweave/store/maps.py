@@ -13,7 +13,9 @@ def open_city(db: Database, name: str) -> City:
     """A stored city. Each load of it is read once."""
     record = cities.find(db, name)
     if record.kind != "map":
-        raise InputError(f"The city '{name}' is a network file; this needs one loaded with --osm or --gtfs.")
+        raise InputError(
+            f"The city '{name}' is a network file; this needs one loaded with --osm or --gtfs."
+        )
     city = _opened.pop(record.version, None)
     if city is None:
         city = unpack(name, cities.pack(db, record))

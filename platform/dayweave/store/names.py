@@ -26,7 +26,10 @@ def traveller_key(scenario: str, traveller: str) -> str:
 def check_name(what: str, name: str) -> None:
     """Refuse a name that could not be shown or typed again."""
     if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
-        raise InputError(f"{name[:40]!r} will not do as a {what}'s name; use 1 to {_LONGEST_NAME} visible characters")
+        raise InputError(
+            f"{name[:40]!r} will not do as a {what}'s name; "
+            f"use 1 to {_LONGEST_NAME} visible characters"
+        )
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

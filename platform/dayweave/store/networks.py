@@ -25,8 +25,8 @@ class NetworkLabels(NamedTuple):
     line: str
 
 
-OF_CITY = NetworkLabels("Place", "Stop", "Line")
-PERSONAL = NetworkLabels("Site", "Site", "Service")
+OF_CITY = NetworkLabels(place="Place", stop="Stop", line="Line")
+PERSONAL = NetworkLabels(place="Site", stop="Site", line="Service")
 
 
 def store_network(db: Database, name: str, network: Network, version: str | None = None) -> None:
@@ -58,7 +58,10 @@ def network_writes(network: Network, labels: NetworkLabels) -> Iterator[Write]:
         for index, route in enumerate(network.routes)
     ]
     lines = [
-        {"stops": [number[stop] for stop in line.stops], "properties": _line_properties(line) | {"seq": index}}
+        {
+            "stops": [number[stop] for stop in line.stops],
+            "properties": _line_properties(line) | {"seq": index},
+        }
         for index, line in enumerate(network.lines)
     ]
     header = json.dumps(network.model_dump(mode="json", include=_HEADER))
@@ -89,7 +92,9 @@ def _nested(properties: dict[str, Any], nested: str) -> dict[str, Any]:
 
 
 def _line_properties(line: Line) -> dict[str, Any]:
-    timeless = line.model_dump(mode="json", exclude_unset=True, exclude={"minutes", "dwell", "departures", "timetable"})
+    timeless = line.model_dump(
+        mode="json", exclude_unset=True, exclude={"minutes", "dwell", "departures", "timetable"}
+    )
     given = {name: value for name, value in timeless.items() if value is not None}
     return _flat(given, "delay") | {"timetable": np.array(line.trips(), np.int64).ravel().tolist()}
 
@@ -98,7 +103,9 @@ def _line(properties: dict[str, Any]) -> Line:
     # The timetable was checked when it was first read, and checking is most of the cost of reading.
     line = Line.model_validate(_nested(properties, "delay") | {"timetable": []})
     trips = np.array(properties["timetable"], np.int64).reshape(-1, len(line.stops), 2).tolist()
-    return line.model_copy(update={"timetable": [[a if a == d else (a, d) for a, d in trip] for trip in trips]})
+    return line.model_copy(
+        update={"timetable": [[a if a == d else (a, d) for a, d in trip] for trip in trips]}
+    )
 
 
 def read_network(run: Run, root: str, labels: NetworkLabels) -> Network:

@@ -9,18 +9,30 @@ from neo4j.spatial import Point, WGS84Point
 
 
 def plain(value: Any) -> Any:
-    """A node or relationship becomes its properties, with `_labels` or `_type`; a path becomes a list of both."""
-    if type(value).__name__ == "BrokenHydrationObject":  # the driver raises only if it is not nested
+    """A node or relationship becomes its properties, with `_labels` or `_type`; a path becomes a
+    list of both.
+    """
+    if (
+        type(value).__name__ == "BrokenHydrationObject"
+    ):  # the driver raises only if it is not nested
         raise BrokenRecordError("a value could not be read") from value.error
     if isinstance(value, Node):
         return {"_labels": sorted(value.labels), **plain(dict(value))}
     if isinstance(value, Relationship):
         return {"_type": value.type, **plain(dict(value))}
     if isinstance(value, Path):
-        rest = [part for pair in zip(value.relationships, value.nodes[1:], strict=True) for part in pair]
+        rest = [
+            part for pair in zip(value.relationships, value.nodes[1:], strict=True) for part in pair
+        ]
         return plain([value.start_node, *rest])
     if isinstance(value, Point):
-        return dict(zip(("lon", "lat", "height") if isinstance(value, WGS84Point) else "xyz", value, strict=False))
+        return dict(
+            zip(
+                ("lon", "lat", "height") if isinstance(value, WGS84Point) else "xyz",
+                value,
+                strict=False,
+            )
+        )
     if hasattr(value, "iso_format"):
         return value.iso_format()
     if hasattr(value, "to_native"):  # a vector

@@ -25,7 +25,9 @@ _TIMES = ("start", "end", "begins")
 
 
 class Provenance(NamedTuple):
-    """What a plan was made from: the fingerprint of its `task`, the traveller's `definition` and the city's load."""
+    """What a plan was made from: the fingerprint of its `task`, the traveller's `definition` and
+    the city's load.
+    """
 
     task: str | None
     definition: str | None
@@ -48,8 +50,9 @@ def write(
 ) -> bool:
     """Make a plan the traveller's current one, in one step, and say whether it is already stale.
 
-    `paths` has the rows of the states along the plan, and then along each of its alternatives. They are those of the
-    stored `supernetwork` if there is one. A plan for the rest of a day brings its own `points`.
+    `paths` has the rows of the states along the plan, and then along each of its alternatives. They
+    are those of the stored `supernetwork` if there is one. A plan for the rest of a day brings its
+    own `points`.
     """
     owner = traveller_key(str(plan.scenario), plan.traveller)
     each_plan = zip((plan, *(plan.alternatives or ())), paths, strict=True)
@@ -95,8 +98,13 @@ def _parameters(plan: Plan, states: Sequence[dict[str, Any]], rank: int) -> dict
         properties["simulated_on_time"] = plan.simulated["on_time"]
     return {
         "properties": properties | {"rank": rank, "current": rank == 0},
-        "states": [state | {"place": plan.places.get(state["properties"]["place"], {})} for state in states],
-        "steps": [{"plan": plan.id, "seq": index, **_step_properties(step)} for index, step in enumerate(plan.steps)],
+        "states": [
+            state | {"place": plan.places.get(state["properties"]["place"], {})} for state in states
+        ],
+        "steps": [
+            {"plan": plan.id, "seq": index, **_step_properties(step)}
+            for index, step in enumerate(plan.steps)
+        ],
     }
 
 
@@ -111,7 +119,8 @@ def _step_properties(step: Step) -> dict[str, Any]:
 
 def _step(properties: dict[str, Any]) -> Step:
     data: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value for name, value in properties.items()
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in properties.items()
     }
     data |= {name: Times(*data[f"{name}_minutes"]) for name in _TIMES if name in data}
     data |= {"origin": data.get("from"), "destination": data.get("to")}
@@ -122,8 +131,13 @@ def _step(properties: dict[str, Any]) -> Step:
 
 def plan_of(row: dict[str, Any]) -> Plan:
     """From the properties of a `plan` and its `steps`, and the facts of its `places`."""
-    data = row["plan"] | {name: json.loads(row["plan"][name]) for name in _NESTED if name in row["plan"]}
-    places = {place.pop("id"): {k: v for k, v in place.items() if v is not None} for place in row["places"]}
+    data = row["plan"] | {
+        name: json.loads(row["plan"][name]) for name in _NESTED if name in row["plan"]
+    }
+    places = {
+        place.pop("id"): {k: v for k, v in place.items() if v is not None}
+        for place in row["places"]
+    }
     data |= {"skipped": tuple(data["skipped"]), "steps": tuple(map(_step, row["steps"]))}
     data["places"] = {key: place for key, place in places.items() if place}
     return Plan(**{each.name: data[each.name] for each in fields(Plan) if each.name in data})
@@ -133,7 +147,8 @@ def each_current(db: Database, scenario: str, ids: Iterable[str]) -> Iterator[Pl
     """The current plans of those of these travellers who have one, read a few at a time."""
 
     def read(run: Run, wanted: list[str], locked: bool) -> dict[str, list[dict[str, Any]]]:
-        owners, found = [traveller_key(scenario, each) for each in wanted], defaultdict(list)
+        owners = [traveller_key(scenario, each) for each in wanted]
+        found = defaultdict(list)
         for owner in sorted(owners) if locked else ():
             run("traveller/lock", key=owner)
         for row in run("plan/read", owners=owners):
@@ -141,12 +156,15 @@ def each_current(db: Database, scenario: str, ids: Iterable[str]) -> Iterator[Pl
         return {
             traveller: rows
             for traveller, rows in found.items()
-            if all(row["whole"] and row["plan"].get("rank") == rank for rank, row in enumerate(rows))
+            if all(
+                row["whole"] and row["plan"].get("rank") == rank for rank, row in enumerate(rows)
+            )
         }
 
     for batch in batches(ids, _READ_AT_ONCE):
         found = db.transaction(partial(read, wanted=batch, locked=False), write=False)
-        # Neo4j has no snapshot reads, so a read that meets a writer may see no plan, two, or a part of one.
+        # Neo4j has no snapshot reads, so a read that meets a writer may see no plan, two, or a part
+        # of one.
         if missing := [each for each in batch if each not in found]:
             found |= db.transaction(partial(read, wanted=missing, locked=True))
         for best, *others in (map(plan_of, found[each]) for each in batch if each in found):
@@ -159,5 +177,7 @@ def current(db: Database, scenario: str, traveller: str) -> Plan:
         return plan
     record = travellers.find(db, scenario, traveller)
     if record.failure:
-        raise InputError(f"'{traveller}' has no plan in {scenario}, because of this:\n{record.failure}")
+        raise InputError(
+            f"'{traveller}' has no plan in {scenario}, because of this:\n{record.failure}"
+        )
     raise InputError(f"'{traveller}' has no plan in {scenario} yet; make one with `dayweave plan`")

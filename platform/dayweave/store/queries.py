@@ -9,12 +9,16 @@ from dayweave.store.names import unknown
 
 def listing() -> list[dict[str, Any]]:
     """Each query's name, what it answers, and its parameters."""
-    texts = {name: dayweave_cypher.text(f"queries/{name}") for name in dayweave_cypher.names("queries")}
+    texts = {
+        name: dayweave_cypher.text(f"queries/{name}") for name in dayweave_cypher.names("queries")
+    }
     return [
         {
             "name": name,
             "answers": text.partition("\n")[0].removeprefix("// "),
-            "parameters": list(dict.fromkeys(re.findall(r"\$(\w+)", re.sub(r"(?m)^//.*", "", text)))),
+            "parameters": list(
+                dict.fromkeys(re.findall(r"\$(\w+)", re.sub(r"(?m)^//.*", "", text)))
+            ),
         }
         for name, text in texts.items()
     ]

@@ -66,7 +66,9 @@ def _moved(traveller: dict[str, Any], scenario: str, part: Node | Relationship) 
     if "key" in values:
         kind, _, old = values["key"].partition(":")
         is_traveller = kind == "traveller"
-        values["key"] = traveller_key(scenario, traveller["id"]) if is_traveller else f"{kind}:{new_id(old)}"
+        values["key"] = (
+            traveller_key(scenario, traveller["id"]) if is_traveller else f"{kind}:{new_id(old)}"
+        )
     plan_id = "id" if isinstance(part, Node) and "Plan" in part.labels else "plan"
     if plan_id in values:
         values[plan_id] = new_id(values[plan_id])

@@ -1,7 +1,7 @@
 """Scenarios in the store: drafted, published in one step, found, listed and removed.
 
-Like a city's, the root is a `ScenarioDraft` while it is filled, then a `Scenario`, and a `ScenarioLeftover` from when
-it is removed or abandoned until all that it owns has been deleted.
+Like a city's, the root is a `ScenarioDraft` while it is filled, then a `Scenario`, and a
+`ScenarioLeftover` from when it is removed or abandoned until all that it owns has been deleted.
 """
 
 import json
@@ -25,7 +25,10 @@ _CLEARED_AT_ONCE = 200
 
 
 class ScenarioRecord(NamedTuple):
-    """A city on a date, with settings. `version` tells it from an earlier scenario of the same name."""
+    """A city on a date, with settings.
+
+    `version` tells it from an earlier scenario of the same name.
+    """
 
     name: str
     version: str
@@ -61,22 +64,42 @@ class ScenarioDraft:
 
     def superseded(self) -> StoreError:
         """The error for a draft that was given up."""
-        return StoreError(f"Another command began to write the scenario '{self.name}' and took over; let it finish.")
+        return StoreError(
+            f"Another command began to write the scenario '{self.name}' and took over; "
+            "let it finish."
+        )
 
 
 @contextmanager
-def drafting(db: Database, record: ScenarioRecord, points: "SupportPoints | None") -> Iterator[ScenarioDraft]:
+def drafting(
+    db: Database, record: ScenarioRecord, points: "SupportPoints | None"
+) -> Iterator[ScenarioDraft]:
     """A draft, which is published at the end of the block or thrown away if that fails."""
-    draft, key = ScenarioDraft(db, record.name), scenario_key(record.name)
+    draft = ScenarioDraft(db, record.name)
+    key = scenario_key(record.name)
     db.write("scenario/abandon", name=record.name, writer=None, hours=ABANDONED_AFTER_HOURS)
     clear_leftovers(db)
-    properties = {"name": record.name, "version": record.version, "city": record.city, "date": record.date}
+    properties = {
+        "name": record.name,
+        "version": record.version,
+        "city": record.city,
+        "date": record.date,
+    }
     properties["settings"] = json.dumps(record.settings)
-    rows = db.write("scenario/create", key=key, city=city_key(record.city), writer=draft.writer, properties=properties)
+    rows = db.write(
+        "scenario/create",
+        key=key,
+        city=city_key(record.city),
+        writer=draft.writer,
+        properties=properties,
+    )
     if not rows:
         raise unknown("city", record.city, [])
     if rows[0]["writer"] != draft.writer:
-        raise InputError(f"There is already a scenario '{record.name}'; choose another name, or remove that one first")
+        raise InputError(
+            f"There is already a scenario '{record.name}'; "
+            "choose another name, or remove that one first"
+        )
     try:
         if points:
             from dayweave.store.support import point_writes
@@ -88,8 +111,15 @@ def drafting(db: Database, record: ScenarioRecord, points: "SupportPoints | None
             raise draft.superseded()
     except BaseException as error:
         with suppress(StoreError):
-            db.write("scenario/abandon", name=record.name, writer=draft.writer, hours=ABANDONED_AFTER_HOURS)
-            if isinstance(error, Exception):  # after Ctrl-C, leave the slow part to the next command
+            db.write(
+                "scenario/abandon",
+                name=record.name,
+                writer=draft.writer,
+                hours=ABANDONED_AFTER_HOURS,
+            )
+            if isinstance(
+                error, Exception
+            ):  # after Ctrl-C, leave the slow part to the next command
                 clear_leftovers(db)
         raise
 
@@ -126,7 +156,9 @@ def remove(db: Database, name: str) -> None:
 
 
 def clear_leftovers(db: Database) -> None:
-    """Delete removed and abandoned scenarios, a traveller at a time so that memory stays bounded."""
+    """Delete removed and abandoned scenarios, a traveller at a time so that memory
+    stays bounded.
+    """
     while leftovers := db.read("scenario/leftovers", size=_CLEARED_AT_ONCE):
         for leftover in leftovers:
             key = leftover["key"]

@@ -18,7 +18,9 @@ from dayweave.store.database import Database, Run
 
 
 @contextmanager
-def staged(db: Database, owner: str, root: str, writes: Iterable[Write]) -> Iterator[Callable[[Run], None]]:
+def staged(
+    db: Database, owner: str, root: str, writes: Iterable[Write]
+) -> Iterator[Callable[[Run], None]]:
     """Stage the writes below `root`, for a block that publishes it in one transaction.
 
     That transaction makes the root with MERGE, and then calls what this gives to finish the writes.

@@ -1,4 +1,6 @@
-"""A traveller's personal network, support points and supernetwork: written together, pulled together."""
+"""A traveller's personal network, support points and supernetwork: written together, pulled
+together.
+"""
 
 import json
 import uuid
@@ -33,7 +35,9 @@ class Pulled(NamedTuple):
     is_provisional: bool  # whether a limit cut short the making of its support points
 
 
-def state_row(supernetwork: Supernetwork, state: State, done_before: Sequence[str] = ()) -> dict[str, Any]:
+def state_row(
+    supernetwork: Supernetwork, state: State, done_before: Sequence[str] = ()
+) -> dict[str, Any]:
     """The labels and properties of a `State` node. `node` numbers it within its supernetwork.
 
     The rest of a day knows nothing of the activities that were `done_before` it began.
@@ -128,19 +132,30 @@ def discard(db: Database, scenario: str, traveller: str, key: str) -> None:
     clear_leftovers(db, owner)
 
 
-def cells(db: Database, scenario: str, traveller: str) -> dict[tuple[frozenset[str], str | None, str | None], int]:
-    """How many nodes are stored for each set of activities done, vehicle out, and place where it is parked."""
+def cells(
+    db: Database, scenario: str, traveller: str
+) -> dict[tuple[frozenset[str], str | None, str | None], int]:
+    """How many nodes are stored for each set of activities done, vehicle out, and place where it is
+    parked.
+    """
     rows = db.read("supernetwork/cells", owner=traveller_key(scenario, traveller))
-    return {(frozenset(row["done"]), row["vehicle"], row["vehicle_at"]): row["nodes"] for row in rows}
+    return {
+        (frozenset(row["done"]), row["vehicle"], row["vehicle_at"]): row["nodes"] for row in rows
+    }
 
 
 def site_names(db: Database, scenario: str, traveller: str) -> dict[str, str]:
     """The names of the places in a traveller's stored network."""
-    return {row["id"]: row["name"] for row in db.read("supernetwork/names", owner=traveller_key(scenario, traveller))}
+    return {
+        row["id"]: row["name"]
+        for row in db.read("supernetwork/names", owner=traveller_key(scenario, traveller))
+    }
 
 
 def pull(db: Database, scenario: str, traveller: str, inputs: str | None) -> Pulled | None:
-    """A traveller's graph and support points, if they have some that were made from these inputs."""
+    """A traveller's graph and support points, if they have some that were made from
+    these inputs.
+    """
     owner = traveller_key(scenario, traveller)
 
     def work(run: Run) -> Pulled | None:
@@ -164,7 +179,9 @@ def pull(db: Database, scenario: str, traveller: str, inputs: str | None) -> Pul
     return db.transaction(work)
 
 
-def _graph(supernetwork: Supernetwork, columns: dict[str, list[Any]], complete_below: float) -> Graph:
+def _graph(
+    supernetwork: Supernetwork, columns: dict[str, list[Any]], complete_below: float
+) -> Graph:
     nodes = np.array(columns["nodes"], np.int32)
     order = np.argsort(nodes)
     done, spot = np.divmod(nodes[order], np.int32(supernetwork.spots.count))

@@ -14,11 +14,14 @@ from dayweave.store.staging import remove_some
 if TYPE_CHECKING:
     from dayweave.model.traveller import Traveller
 
-_WRITTEN_AT_ONCE, _READ_AT_ONCE = 5_000, 500
+_WRITTEN_AT_ONCE = 5_000
+_READ_AT_ONCE = 500
 
 
 class Entry(NamedTuple):
-    """A traveller to add, with the place they came from; or the reason that they could not be read."""
+    """A traveller to add, with the place they came from; or the reason that they could
+    not be read.
+    """
 
     id: str
     origin: str
@@ -27,10 +30,10 @@ class Entry(NamedTuple):
 
 
 class TravellerRecord(NamedTuple):
-    """A traveller as they were added, and how planning last went. Without a `definition` they could not be read.
+    """A traveller as they were added, and how planning last went.
 
-    `planned` and `failed` are the fingerprints of the tasks that gave their plan or failure, and `stored` that of
-    their supernetwork's inputs.
+    Without a `definition` they could not be read. `planned` and `failed` are the fingerprints of
+    the tasks that gave their plan or failure, and `stored` that of their supernetwork's inputs.
     """
 
     id: str
@@ -52,7 +55,10 @@ class TravellerRecord(NamedTuple):
 
 
 def add(db: Database, scenario: str, entries: Iterable[Entry], writer: str | None = None) -> None:
-    """Add travellers to a scenario, or to a `writer`'s draft of it. One with a known id replaces the earlier one."""
+    """Add travellers to a scenario, or to a `writer`'s draft of it.
+
+    One with a known id replaces the earlier one.
+    """
     for batch in batches(entries, _WRITTEN_AT_ONCE):
         rows = [_row(scenario, entry) for entry in batch]
         if not db.write("traveller/add", scenario=scenario_key(scenario), writer=writer, rows=rows):
@@ -73,7 +79,11 @@ def _row(scenario: str, entry: Entry) -> dict[str, Any]:
         "home": None,
     }
     if traveller := entry.traveller:
-        properties |= {"vehicles": traveller.vehicles, "reliability": traveller.reliability, "failure_kind": None}
+        properties |= {
+            "vehicles": traveller.vehicles,
+            "reliability": traveller.reliability,
+            "failure_kind": None,
+        }
         properties["definition"] = json.dumps(traveller.to_dict(), sort_keys=True)
         if not isinstance(home := traveller.home, str):
             row["home"] = {"latitude": home.lat, "longitude": home.lon}

@@ -66,7 +66,9 @@ def link_terms(rates: StateRates, done: Numbers, spot: Numbers, move: Numbers) -
 @formula
 def terms_at(terms: LinkTerms, link: Numbers) -> LinkTerms:
     """Those of one link, or of some, out of the terms of many."""
-    return LinkTerms(afterwards=terms.afterwards[link], meter=terms.meter[link], skipped=terms.skipped[link])
+    return LinkTerms(
+        afterwards=terms.afterwards[link], meter=terms.meter[link], skipped=terms.skipped[link]
+    )
 
 
 @formula

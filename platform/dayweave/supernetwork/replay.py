@@ -44,7 +44,9 @@ def replay(supernetwork: Supernetwork, path: Hops, days: SupportPoints) -> Seque
     return so_far.steps
 
 
-def replay_timed(supernetwork: Supernetwork, path: Hops, starts: Int64[ByHop, ByPoint]) -> Sequence[Outcome]:
+def replay_timed(
+    supernetwork: Supernetwork, path: Hops, starts: Int64[ByHop, ByPoint]
+) -> Sequence[Outcome]:
     """How each hop of a hindsight plan goes, given when each point begins it and ends the day.
 
     A wait is charged to the hop after it, or at the end of the day to the last.

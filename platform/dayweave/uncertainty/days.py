@@ -16,7 +16,8 @@ from dayweave.uncertainty.noise import Whole
 from dayweave.uncertainty.structured import Structured
 from dayweave.uncertainty.truncated import Truncated
 
-# Streams of days that have nothing to do with each other. Those of `simulate --seed` come after these.
+# Streams of days that have nothing to do with each other. Those of `simulate --seed` come after
+# these.
 POINTS, REFERENCE, VALIDATION, SIMULATION = range(4)
 
 MOST_FRESH_DELAYS = 1_000_000_000  # days × components × zones
@@ -49,7 +50,8 @@ class DayModel:
             self.source = Structured(self.moments, network, traveller.id, self.settings)
         else:
             self.source = Truncated(self.moments, traveller.id, self.settings)
-        names, zones = self.moments.names, self.moments.zones
+        names = self.moments.names
+        zones = self.moments.zones
         self.seen = {
             (names.index(each.component), int(zone_of(zones, np.array(each.minute)))): each.delay
             for each in seen
@@ -58,25 +60,45 @@ class DayModel:
 
     @cached_property
     def _evidence(self) -> tuple[list[int], list[int], Floats, Floats]:
-        """The rows and zones that were seen, their latent values, and the inverse of their covariance."""
+        """The rows and zones that were seen, their latent values, and the inverse of their
+        covariance.
+        """
         rows, zones = (list(each) for each in zip(*self.seen, strict=True))
-        scores, errors = np.array([self.source.score(*where, delay) for where, delay in self.seen.items()]).T
-        among = np.array([self.source.covariance(rows, *where)[range(len(rows)), zones] for where in self.seen])
+        scores, errors = np.array(
+            [self.source.score(*where, delay) for where, delay in self.seen.items()]
+        ).T
+        among = np.array(
+            [self.source.covariance(rows, *where)[range(len(rows)), zones] for where in self.seen]
+        )
         return rows, zones, scores, np.linalg.inv(among + np.diag(errors))
 
-    def latent(self, stream: int, days: Whole, rows: Sequence[int], uniform: Floats | None = None) -> Floats:
-        """By day, component and zone. Each day is moved by the regression on what was seen (Matheron's rule)."""
+    def latent(
+        self, stream: int, days: Whole, rows: Sequence[int], uniform: Floats | None = None
+    ) -> Floats:
+        """By day, component and zone.
+
+        Each day is moved by the regression on what was seen (Matheron's rule).
+        """
         latent = self.source.latent(stream, days, rows, uniform)
         if not self.seen:
             return latent
         seen_rows, zones, scores, precision = self._evidence
-        surprise = scores - self.source.latent(stream, days, seen_rows, uniform)[:, range(len(zones)), zones]
+        surprise = (
+            scores
+            - self.source.latent(stream, days, seen_rows, uniform)[:, range(len(zones)), zones]
+        )
         between = np.array([self.source.covariance(rows, *where) for where in self.seen])
         return latent + np.tensordot(surprise @ precision, between, 1)
 
-    def days(self, stream: int, days: Whole, components: Collection[str] | None = None) -> SupportPoints:
+    def days(
+        self, stream: int, days: Whole, components: Collection[str] | None = None
+    ) -> SupportPoints:
         """The days with these numbers in a stream, equally likely, for some components or all."""
-        rows = [row for row, name in enumerate(self.moments.names) if components is None or name in components]
+        rows = [
+            row
+            for row, name in enumerate(self.moments.names)
+            if components is None or name in components
+        ]
         zones = len(self.moments.zones)
         # With the user's own matrix, days can only be made whole and all at once.
         matrix = self.settings.matrix
@@ -86,4 +108,9 @@ class DayModel:
             latent = self.latent(stream, days[some], rows)
             minutes[some] = whole_minutes(self.source.delays(latent, rows))
         names = tuple(self.moments.names[row] for row in rows)
-        return SupportPoints(np.full(len(days), 1 / len(days)), names, self.moments.zones, minutes)
+        return SupportPoints(
+            probabilities=np.full(len(days), 1 / len(days)),
+            components=names,
+            zones=self.moments.zones,
+            minutes=minutes,
+        )

@@ -1,7 +1,7 @@
 """A truncated multivariate normal with the user's own correlation matrix, by Gibbs sampling.
 
-The chain moves along the covariance's eigenvectors, where the normal is round, so strong correlations do not slow it
-and a singular matrix does no harm.
+The chain moves along the covariance's eigenvectors, where the normal is round, so strong
+correlations do not slow it and a singular matrix does no harm.
 """
 
 import math
@@ -32,17 +32,31 @@ def correlations(moments: Moments, spatial: float, temporal: float, own: Matrix)
     zones = len(moments.zones)
     if moments.mean.size > MOST_DIMENSIONS:
         raise FieldError(
-            _WHERE, f"a matrix serves up to {MOST_DIMENSIONS:,} components × zones, not {moments.mean.size:,}"
+            _WHERE,
+            f"a matrix serves up to {MOST_DIMENSIONS:,} components × zones, not "
+            f"{moments.mean.size:,}",
         )
     matrix = block_matrix(len(moments.names), zones, spatial, temporal)
-    entries = [(row, *each) for row, label in enumerate(own.rows) for each in _positions(moments, row, label)]
+    entries = [
+        (row, *each)
+        for row, label in enumerate(own.rows)
+        for each in _positions(moments, row, label)
+    ]
     row, position, zoned = np.array(entries).T
-    applies = (zoned[:, None] | zoned).astype(bool) | (position[:, None] % zones == position % zones)
+    applies = (zoned[:, None] | zoned).astype(bool) | (
+        position[:, None] % zones == position % zones
+    )
     block = np.ix_(position, position)
     matrix[block] = np.where(applies, np.array(own.values)[np.ix_(row, row)], matrix[block])
     if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-6:
-        problem = f"no delays can have these correlations, as the whole matrix has the eigenvalue {least:.3f}"
-        raise FieldError(_WHERE, f"{problem}; weaken them, or lower `spatial` and `temporal`, which fill the rest")
+        problem = (
+            "no delays can have these correlations, as the whole matrix has the "
+            f"eigenvalue {least:.3f}"
+        )
+        raise FieldError(
+            _WHERE,
+            f"{problem}; weaken them, or lower `spatial` and `temporal`, which fill the rest",
+        )
     return matrix
 
 
@@ -53,25 +67,37 @@ def _positions(moments: Moments, row: int, label: str) -> list[tuple[int, bool]]
         return [(moments.names.index(label) * zones + zone, False) for zone in range(zones)]
     name, _, time = label.rpartition(" ")
     if name not in moments.names:
-        raise FieldError((*_WHERE, "rows", row), f"'{label}' has no delay; {did_you_mean(label, moments.names)}")
+        raise FieldError(
+            (*_WHERE, "rows", row), f"'{label}' has no delay; {did_you_mean(label, moments.names)}"
+        )
     try:
         return [(moments.names.index(name) * zones + moments.zones.index(parse_time(time)), True)]
     except ValueError:
-        raise FieldError((*_WHERE, "rows", row), f"no zone starts at {time}; name the start of one") from None
+        raise FieldError(
+            (*_WHERE, "rows", row), f"no zone starts at {time}; name the start of one"
+        ) from None
 
 
 class Chain:
     """Days in order, each `thinning` sweeps after the last."""
 
-    def __init__(self, moments: Moments, matrix: Floats, random: np.random.Generator, thinning: int) -> None:
-        sd, own_sd = moments.sd.ravel(), moments.own_sd.ravel()
+    def __init__(
+        self, moments: Moments, matrix: Floats, random: np.random.Generator, thinning: int
+    ) -> None:
+        sd = moments.sd.ravel()
+        own_sd = moments.own_sd.ravel()
         self._varies = (sd > 0) | (own_sd > 0)
-        covariance = (np.outer(sd, sd) * matrix + np.diag(own_sd**2))[np.ix_(self._varies, self._varies)]
+        covariance = (np.outer(sd, sd) * matrix + np.diag(own_sd**2))[
+            np.ix_(self._varies, self._varies)
+        ]
         values, vectors = np.linalg.eigh(covariance)
         kept = values > 1e-9 * values[-1]
         self._axes = np.ascontiguousarray((vectors[:, kept] * np.sqrt(values[kept])).T)
-        self._mean, self._random, self._thinning = moments.mean, random, thinning
-        # Start a standard deviation inside the allowed region if the matrix lets us, since a corner is slow to leave.
+        self._mean = moments.mean
+        self._random = random
+        self._thinning = thinning
+        # Start a standard deviation inside the allowed region if the matrix lets us, since a corner
+        # is slow to leave.
         centre = moments.mean.ravel()[self._varies]
         self._position = vectors[:, kept].T @ np.sqrt(covariance.diagonal()) / np.sqrt(values[kept])
         if (centre + self._position @ self._axes).min() < 0:
@@ -93,17 +119,25 @@ class Chain:
 
 @kernel
 def _sweep(
-    axes: Floats, position: Floats, delays: Floats, random: np.random.Generator, sweeps: int, days: Floats
+    axes: Floats,
+    position: Floats,
+    delays: Floats,
+    random: np.random.Generator,
+    sweeps: int,
+    days: Floats,
 ) -> None:
     """Fill `days`, moving `position` (along `axes`) and `delays` together."""
     for day in range(len(days)):
         for _ in range(sweeps):
             for axis in range(len(axes)):
-                # The fastest that any delay falls towards zero, for a step up the axis and for one down it.
-                up, down = 1e-12, 1e-12
+                # The fastest that any delay falls towards zero, for a step up the axis and for one
+                # down it.
+                up = 1e-12
+                down = 1e-12
                 for at in range(len(delays)):
                     pace = axes[axis, at] / max(delays[at], 1e-9)
-                    up, down = max(up, -pace), max(down, pace)
+                    up = max(up, -pace)
+                    down = max(down, pace)
                 here = position[axis]
                 position[axis] = _normal_between(here - 1 / down, here + 1 / up, here, random)
                 for at in range(len(delays)):
@@ -114,7 +148,10 @@ def _sweep(
 
 @kernel
 def _normal_between(low: float, high: float, current: float, random: np.random.Generator) -> float:
-    """One slice-sampling step, which leaves a standard normal on the interval as it is and never rejects."""
+    """One slice-sampling step, which leaves a standard normal on the interval as it is and never
+    rejects.
+    """
     reach = math.sqrt(current**2 - 2 * math.log(1 - random.random()))
-    low, high = max(low, -reach), min(high, reach)
+    low = max(low, -reach)
+    high = min(high, reach)
     return low + (high - low) * random.random()

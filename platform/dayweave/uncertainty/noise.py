@@ -1,7 +1,7 @@
 """Random numbers that are looked up by name and day, not drawn in turn.
 
-So every traveller who uses a street gets the same days on it, and any few components of any few days can be made
-without making the rest.
+So every traveller who uses a street gets the same days on it, and any few components of any few
+days can be made without making the rest.
 """
 
 import hashlib
@@ -67,7 +67,9 @@ def _scrambled(values: Keys) -> Keys:
 
 
 @kernel
-def _add_normals(keys: Keys, at: Keys, table: NDArray[np.float32], row: NDArray[np.float32]) -> None:
+def _add_normals(
+    keys: Keys, at: Keys, table: NDArray[np.float32], row: NDArray[np.float32]
+) -> None:
     scale = np.float32(len(keys) ** -0.5)
     for key in keys:
         for index in range(len(at)):

@@ -31,7 +31,9 @@ def make_points(model: DayModel) -> SupportPoints:
         from dayweave.uncertainty.clusters import cluster
 
         if settings.samples < count:
-            raise FieldError(("uncertainty", "samples"), f"{count} points need at least as many samples")
+            raise FieldError(
+                ("uncertainty", "samples"), f"{count} points need at least as many samples"
+            )
         centroids, shares = cluster(lambda: sample(model, settings.samples), count, settings.seed)
         minutes = whole_minutes(centroids)
     elif settings.method == "matched":
@@ -40,14 +42,19 @@ def make_points(model: DayModel) -> SupportPoints:
         batches = sample(model, count) if settings.method == "draws" else _quasi_random(model)
         minutes = np.concatenate(list(map(whole_minutes, batches)))
     return SupportPoints(
-        probabilities=shares, components=parts.names, zones=parts.zones, minutes=np.ascontiguousarray(minutes)
+        probabilities=shares,
+        components=parts.names,
+        zones=parts.zones,
+        minutes=np.ascontiguousarray(minutes),
     )
 
 
 def sample(model: DayModel, count: int) -> Iterator[Floats]:
     """Plain draws, in batches of bounded size."""
     rows = list(range(len(model.moments.names)))
-    batches = np.array_split(np.arange(count), min(count, 1 + count * model.moments.mean.size // _VALUES_A_BATCH))
+    batches = np.array_split(
+        np.arange(count), min(count, 1 + count * model.moments.mean.size // _VALUES_A_BATCH)
+    )
     if isinstance(model.source, Truncated) and model.settings.matrix and not model.seen:
         return model.source.chain(POINTS, list(map(len, batches)))
     return (model.source.delays(model.latent(POINTS, days, rows), rows) for days in batches)
@@ -66,12 +73,16 @@ def _matched_rows(model: DayModel, rows: list[int]) -> Floats:
     So every delay has the right mean and spread, where a search would otherwise find flukes.
     """
     count = model.settings.points
-    ranks = model.latent(POINTS, np.arange(count), rows).argsort(axis=0, kind="stable").argsort(axis=0)
+    ranks = (
+        model.latent(POINTS, np.arange(count), rows).argsort(axis=0, kind="stable").argsort(axis=0)
+    )
     levels = (np.arange(count) + 0.5) / count
     if model.settings.model == "structured" and not model.seen:
         scores = ndtri(levels)
         return model.source.delays((scores / (scores.std() or 1))[ranks], rows)
-    reference = np.sort(model.latent(REFERENCE, np.arange(max(_REFERENCE_DAYS, count)), rows), axis=0)
+    reference = np.sort(
+        model.latent(REFERENCE, np.arange(max(_REFERENCE_DAYS, count)), rows), axis=0
+    )
     quantiles = reference[(levels * len(reference)).astype(int)]
     quantiles += reference.mean(axis=0) - quantiles.mean(axis=0)
     return model.source.delays(np.take_along_axis(quantiles, ranks, axis=0), rows)
@@ -81,7 +92,10 @@ def _quasi_random(model: DayModel) -> Iterator[Floats]:
     from scipy.stats import qmc
 
     if not 0 < model.source.dimensions <= _SOBOL_DIMENSIONS:
-        problem = f"qmc works neither with a matrix of your own nor above {_SOBOL_DIMENSIONS:,} dimensions; use matched"
+        problem = (
+            f"qmc works neither with a matrix of your own nor above {_SOBOL_DIMENSIONS:,} "
+            "dimensions; use matched"
+        )
         raise FieldError(("uncertainty", "method"), problem)
     rows = list(range(len(model.moments.names)))
     sobol = qmc.Sobol(model.source.dimensions, rng=model.settings.seed)

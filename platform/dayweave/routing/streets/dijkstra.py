@@ -2,32 +2,45 @@
 
 import numpy as np
 
-from dayweave.city.geometry import Array
 from dayweave.kernels import heap
+from dayweave.kernels.arrays import ByArc, ByGoal, ByState, Float64, Int32, Int64
 from dayweave.kernels.jit import kernel
 from dayweave.routing.streets.turns import Turns
 
 
 @kernel
 def search(
-    turns: Turns, weight: Array, u_turn: float, street: int, share: float, goals: Array, limit: float
-) -> tuple[Array, Array, Array]:
-    """Search from `share` of the way along a street, until the streets in `goals` are settled or `limit` is passed.
+    turns: Turns,
+    weight: Float64[ByArc],
+    u_turn: float,
+    street: int,
+    share: float,
+    goals: Int64[ByGoal],
+    limit: float,
+) -> tuple[Float64[ByState], Int32[ByState], Int32[ByArc]]:
+    """Search from `share` of the way along a street, until the streets in `goals` are settled or
+    `limit` is passed.
 
-    Gives, for each state, the least weight on entering it and the state before it (`-1 - arc` for the arc that the
-    path starts on); and for each arc its best state, or -1.
+    Gives, for each state, the least weight on entering it and the state before it (`-1 - arc` for
+    the arc that the path starts on); and for each arc its best state, or -1.
     """
     cost = np.full(len(turns.arc), np.inf)
     before = np.empty(len(turns.arc), np.int32)
     best = np.full(len(weight), -1, np.int32)
     wanted = np.zeros(len(weight) // 2, np.bool_)
     wanted[goals] = True
-    left, horizon = wanted.sum(), 0.0
+    left = wanted.sum()
+    horizon = 0.0
     # A negative entry stands for the arc that the path starts on.
-    keys, entries, size = np.empty(2 * len(turns.following) + 2), np.empty(2 * len(turns.following) + 2, np.int32), 2
-    keys[:2], entries[0], entries[1] = 0.0, -2 - 2 * street, -1 - 2 * street
+    keys = np.empty(2 * len(turns.following) + 2)
+    entries = np.empty(2 * len(turns.following) + 2, np.int32)
+    size = 2
+    keys[:2] = 0.0
+    entries[0] = -2 - 2 * street
+    entries[1] = -1 - 2 * street
     while size:
-        reached, entry = keys[0], entries[0]
+        reached = keys[0]
+        entry = entries[0]
         size = heap.pop(keys, entries, size)
         if reached > limit or (left == 0 and reached > horizon):
             break
@@ -45,14 +58,18 @@ def search(
                 best[arc] = state
             if wanted[arc >> 1]:
                 wanted[arc >> 1] = False
-                left, horizon = left - 1, max(horizon, leaving)
+                left = left - 1
+                horizon = max(horizon, leaving)
         for turn in range(turns.start[state], turns.start[state + 1]):
             following = np.int64(turns.following[turn])
             back = turns.arc[following] == arc ^ 1
-            if back and u_turn == 0 and entry >= 0:  # on foot, turning round only leads back to where one has been
+            if (
+                back and u_turn == 0 and entry >= 0
+            ):  # on foot, turning round only leads back to where one has been
                 continue
             arriving = leaving + (u_turn if back else 0.0)
             if arriving < cost[following]:
-                cost[following], before[following] = arriving, entry
+                cost[following] = arriving
+                before[following] = entry
                 size = heap.push(keys, entries, size, arriving, following)
     return cost, before, best

@@ -15,7 +15,9 @@ _LONGEST_METRES = 600
 
 
 def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
-    """Along the streets between stops on the map, and by straight line off it or within a station."""
+    """Along the streets between stops on the map, and by straight line off it or within
+    a station.
+    """
     served = np.unique(timetable.calls[:, 0])
     tree = cKDTree(in_space(timetable.stop_at[served]))
     pairs = served[tree.query_pairs(_LONGEST_METRES / DETOUR, output_type="ndarray")]
@@ -23,16 +25,20 @@ def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
     metres = DETOUR * metres_between(*timetable.stop_at[pairs.T])
     if streets is not None:
         speeds = Speeds()
-        walker, pace = walker_for(streets, speeds), 3.6 / speeds.walk
+        walker = walker_for(streets, speeds)
+        pace = 3.6 / speeds.walk
         snaps = walker.snap(timetable.stop_at)
         station = np.array([stop["station"] for stop in timetable.stops])[pairs]
         inside = (station[:, 0] >= 0) & (station[:, 0] == station[:, 1])
         mapped = np.flatnonzero((snaps.away[pairs] <= ON_MAP_METRES).all(axis=1) & ~inside)
-        groups = np.split(mapped, np.flatnonzero(np.diff(pairs[mapped, 0])) + 1) if len(mapped) else []
+        groups = (
+            np.split(mapped, np.flatnonzero(np.diff(pairs[mapped, 0])) + 1) if len(mapped) else []
+        )
         for done, group in enumerate(groups, 1):
-            origin, goals = snaps.take([pairs[group[0], 0]]), snaps.take(pairs[group, 1])
+            origin = snaps.take([pairs[group[0], 0]])
+            goals = snaps.take(pairs[group, 1])
             metres[group] = walker.reach(origin, goals, _LONGEST_METRES * pace).weight / pace
             if done % 500 == 0 or done == len(groups):
                 advance("Finding walks between stops", done, len(groups))
     kept = np.isfinite(metres)
-    return Footpaths(pairs[kept].astype(np.int32), metres[kept].astype(np.float32))
+    return Footpaths(stops=pairs[kept].astype(np.int32), metres=metres[kept].astype(np.float32))

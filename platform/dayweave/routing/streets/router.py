@@ -21,7 +21,12 @@ _U_TURN_SECONDS = (0, 0, 20)
 _LOCAL_WEIGHT = (1.0, 1.5, 4.0)
 _PUSH_WEIGHT = 1.5
 _STEPS_SLOWDOWN = (1.5, 4.0, 1.0)
-_BUSY_WEIGHT = {"trunk": 1.5, "trunk_link": 1.5, "primary": 1.2, "primary_link": 1.2}  # for cyclists
+_BUSY_WEIGHT = {
+    "trunk": 1.5,
+    "trunk_link": 1.5,
+    "primary": 1.2,
+    "primary_link": 1.2,
+}  # for cyclists
 _MOST_NAMES = 5
 
 
@@ -35,10 +40,15 @@ class Path(NamedTuple):
 
 
 class Router:
-    """One mode on one map. Paths minimise a weight: seconds, raised on streets that the mode should avoid."""
+    """One mode on one map.
+
+    Paths minimise a weight: seconds, raised on streets that the mode should avoid.
+    """
 
     def __init__(self, streets: Streets, mode: int, speeds: Speeds) -> None:
-        self.streets, self.mode, self.turns = streets, mode, turns_for(streets, mode)
+        self.streets = streets
+        self.mode = mode
+        self.turns = turns_for(streets, mode)
         self._snapper = Snapper(streets, self.turns.connected[::2] | self.turns.connected[1::2])
         # The way between a door and its street is walked. A driver does that after parking.
         self.door_pace = 0.0 if mode == CAR else 3.6 / speeds.walk
@@ -46,11 +56,17 @@ class Router:
         kmh = (speeds.walk, speeds.bike, speeds.car_share * streets.way_kmh)[mode]
         pace = 3.6 / np.where(access == PUSH, speeds.walk, kmh)
         pace[[kind == "steps" for kind in streets.way_kind]] *= _STEPS_SLOWDOWN[mode]
-        dislike = np.select([access == LOCAL, access == PUSH], [_LOCAL_WEIGHT[mode], _PUSH_WEIGHT], 1.0)
+        dislike = np.select(
+            [access == LOCAL, access == PUSH], [_LOCAL_WEIGHT[mode], _PUSH_WEIGHT], 1.0
+        )
         if mode == BIKE:
             dislike *= np.array([_BUSY_WEIGHT.get(kind, 1.0) for kind in streets.way_kind])[:, None]
-        seconds = pace[streets.way] * streets.metres[:, None] + _SIGNAL_SECONDS[mode] * streets.signals[:, None]
-        self.seconds, self.weight = seconds.ravel(), (seconds * dislike[streets.way]).ravel()
+        seconds = (
+            pace[streets.way] * streets.metres[:, None]
+            + _SIGNAL_SECONDS[mode] * streets.signals[:, None]
+        )
+        self.seconds = seconds.ravel()
+        self.weight = (seconds * dislike[streets.way]).ravel()
 
     def snap(self, positions: Array) -> Snaps:
         """The nearest points on streets that this mode can both reach and leave."""
@@ -62,11 +78,17 @@ class Router:
 
 
 class Reach:
-    """The result of one search. `weight` is infinite for a goal that was not reached; on foot it is seconds."""
+    """The result of one search.
+
+    `weight` is infinite for a goal that was not reached; on foot it is seconds.
+    """
 
     def __init__(self, router: Router, origin: Snaps, goals: Snaps, limit: float) -> None:
-        self._router, self._origin, self._goals = router, origin, goals
-        street, share = int(origin.street[0]), float(origin.share[0])
+        self._router = router
+        self._origin = origin
+        self._goals = goals
+        street = int(origin.street[0])
+        share = float(origin.share[0])
         arguments = _U_TURN_WEIGHT[router.mode], street, share, goals.street, float(limit)
         cost, self._before, best = search(router.turns, router.weight, *arguments)
         arcs = 2 * goals.street[:, None] + np.arange(2)
@@ -86,13 +108,15 @@ class Reach:
         """The path to one of the goals."""
         if np.isinf(self.weight[goal]):
             return None
-        router, streets = self._router, self._router.streets
+        router = self._router
+        streets = self._router.streets
         states = [self._last[goal]]
         while states[-1] >= 0:
             states.append(self._before[states[-1]])
         states[-1] = -1 - states[-1]
         arcs = router.turns.arc[states[::-1]]
-        start, end = self._origin.share[0], self._goals.share[goal]
+        start = self._origin.share[0]
+        end = self._goals.share[goal]
         skipped = (1 - start if arcs[0] & 1 else start), (end if arcs[-1] & 1 else 1 - end)
         used = np.ones(len(arcs))
         used[0] -= skipped[0]
@@ -100,10 +124,21 @@ class Reach:
         metres = used * streets.metres[arcs >> 1]
         doors = 0.0 if router.mode == CAR else self._door_metres[goal]
         u_turns = np.count_nonzero(arcs[1:] == arcs[:-1] ^ 1)
-        seconds = used @ router.seconds[arcs] + doors * router.door_pace + u_turns * _U_TURN_SECONDS[router.mode]
-        along = _shape(streets.shape, streets.shape_start, arcs, float(skipped[0]), float(skipped[1]))
+        seconds = (
+            used @ router.seconds[arcs]
+            + doors * router.door_pace
+            + u_turns * _U_TURN_SECONDS[router.mode]
+        )
+        along = _shape(
+            streets.shape, streets.shape_start, arcs, float(skipped[0]), float(skipped[1])
+        )
         shape = np.vstack([self._origin.at, along, self._goals.at[goal]])
-        return Path(float(seconds), float(metres.sum() + doors), _names(streets, arcs, metres), shape)
+        return Path(
+            seconds=float(seconds),
+            metres=float(metres.sum() + doors),
+            via=_names(streets, arcs, metres),
+            shape=shape,
+        )
 
 
 @lru_cache(maxsize=6)
@@ -120,23 +155,32 @@ def walker_for(streets: Streets, speeds: Speeds) -> Router:
 def straight(origin: Array, goal: Array, kmh: float) -> Path:
     """A guess at a way that the map does not show."""
     metres = DETOUR * float(metres_between(origin, goal))
-    return Path(3.6 * metres / kmh, metres, [], np.array([origin, goal]))
+    return Path(seconds=3.6 * metres / kmh, metres=metres, via=[], shape=np.array([origin, goal]))
 
 
 @kernel
 def _shape(points: Array, starts: Array, arcs: Array, before: float, after: float) -> Array:
-    """The points along some arcs, less a share `before` of the first and a share `after` of the last."""
-    found, count = np.empty((len(arcs) + (starts[(arcs >> 1) + 1] - starts[arcs >> 1]).sum(), 2)), 0
+    """The points along some arcs, less a share `before` of the first and a share `after` of the
+    last.
+    """
+    found = np.empty((len(arcs) + (starts[(arcs >> 1) + 1] - starts[arcs >> 1]).sum(), 2))
+    count = 0
     east = np.cos(np.radians(points[starts[arcs[0] >> 1], 0]))
     for number, arc in enumerate(arcs):
         own = points[starts[arc >> 1] : starts[(arc >> 1) + 1]][:: -1 if arc & 1 else 1]
         along = np.zeros(len(own))
         for at in range(1, len(own)):
-            along[at] = along[at - 1] + np.hypot(own[at, 0] - own[at - 1, 0], east * (own[at, 1] - own[at - 1, 1]))
-        start, end = before * along[-1] * (number == 0), along[-1] * (1 - after * (number == len(arcs) - 1))
+            along[at] = along[at - 1] + np.hypot(
+                own[at, 0] - own[at - 1, 0], east * (own[at, 1] - own[at - 1, 1])
+            )
+        start = before * along[-1] * (number == 0)
+        end = along[-1] * (1 - after * (number == len(arcs) - 1))
         for at in range(len(own) - 1):
             length = max(along[at + 1] - along[at], 1e-12)
-            for mark, wanted in ((start, count == 0 and start <= along[at + 1]), (min(end, along[at + 1]), True)):
+            for mark, wanted in (
+                (start, count == 0 and start <= along[at + 1]),
+                (min(end, along[at + 1]), True),
+            ):
                 if wanted and start <= along[at + 1] and (along[at] <= end or count < 2):
                     for axis in range(2):
                         found[count, axis] = own[at, axis] + (mark - along[at]) / length * (
@@ -153,5 +197,8 @@ def _names(streets: Streets, arcs: Array, metres: Array) -> list[str]:
     for name, group in groupby(zip(names, metres.tolist(), strict=True), lambda pair: pair[0]):
         lengths[name] = lengths.get(name, 0) + sum(length for _, length in group)
     total = metres.sum()
-    main = sorted((name for name in lengths if name and lengths[name] > 0.03 * total), key=lambda name: -lengths[name])
+    main = sorted(
+        (name for name in lengths if name and lengths[name] > 0.03 * total),
+        key=lambda name: -lengths[name],
+    )
     return [name for name in lengths if name in main[:_MOST_NAMES]]

@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from dayweave.city.geometry import Array, in_space, ranges
 from dayweave.city.streets import Streets
+from dayweave.kernels.arrays import ByPart, ByPlace, Float64, Int64
 
 _SAMPLE_METRES = 40
 _CANDIDATES = 10
@@ -15,14 +16,19 @@ _CANDIDATES = 10
 class Snaps(NamedTuple):
     """Where positions meet the streets."""
 
-    at: Array  # [position, 2] the positions themselves
-    street: Array
-    share: Array  # of the way along the street
-    away: Array  # metres from the street
+    at: Float64[ByPlace, ByPart]  # the positions themselves
+    street: Int64[ByPlace]
+    share: Float64[ByPlace]  # of the way along the street
+    away: Float64[ByPlace]  # metres from the street
 
     def take(self, which: Array | list[int]) -> "Snaps":
         """Some of them."""
-        return Snaps(*(column[which] for column in self))
+        return Snaps(
+            at=self.at[which],
+            street=self.street[which],
+            share=self.share[which],
+            away=self.away[which],
+        )
 
 
 class Snapper:
@@ -33,8 +39,10 @@ class Snapper:
         counts = np.diff(streets.shape_start)[chosen] - 1
         first = ranges(streets.shape_start[chosen], counts)
         points = in_space(streets.shape)
-        self._street, self._metres = np.repeat(chosen, counts), streets.metres
-        self._start, self._step = points[first], points[first + 1] - points[first]
+        self._street = np.repeat(chosen, counts)
+        self._metres = streets.metres
+        self._start = points[first]
+        self._step = points[first + 1] - points[first]
         self._length = np.maximum(np.linalg.norm(self._step, axis=1), 1e-6)
         along = np.cumsum(self._length) - self._length
         self._along = along - np.repeat(along[np.cumsum(counts) - counts], counts)
@@ -48,15 +56,26 @@ class Snapper:
         """The nearest point to each position. With no streets at all, it is infinitely far away."""
         count = len(positions)
         if not len(self._piece):
-            return Snaps(positions, np.zeros(count, np.int64), np.zeros(count), np.full(count, np.inf))
+            return Snaps(
+                at=positions,
+                street=np.zeros(count, np.int64),
+                share=np.zeros(count),
+                away=np.full(count, np.inf),
+            )
         points = in_space(positions)
         _, near = self._tree.query(points, k=list(range(1, min(_CANDIDATES, len(self._piece)) + 1)))
         pieces = self._piece[near]
-        offset, step = points[:, None] - self._start[pieces], self._step[pieces]
+        offset = points[:, None] - self._start[pieces]
+        step = self._step[pieces]
         part = np.clip((offset * step).sum(axis=-1) / self._length[pieces] ** 2, 0, 1)
         away = np.linalg.norm(offset - part[..., None] * step, axis=-1)
         nearest = np.arange(count), away.argmin(axis=1)
         piece = pieces[nearest]
         along = self._along[piece] + part[nearest] * self._length[piece]
         street = self._street[piece]
-        return Snaps(positions, street, np.clip(along / self._metres[street], 0, 1), away[nearest])
+        return Snaps(
+            at=positions,
+            street=street,
+            share=np.clip(along / self._metres[street], 0, 1),
+            away=away[nearest],
+        )

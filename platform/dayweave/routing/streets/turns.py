@@ -8,42 +8,56 @@ from scipy.sparse.csgraph import connected_components
 
 from dayweave.city.geometry import Array, offsets, ranges
 from dayweave.city.streets import NO, Streets
+from dayweave.kernels.arrays import Bool, ByArc, ByState, ByTurn, Int32, Int64
 
-_ISLAND_METRES = 100_000  # of arcs; a part of the map with less, and less than this share of the largest, is an island
+# A part of the map is an island if it has fewer metres of arcs, and a smaller share of the largest.
+_ISLAND_METRES = 100_000
 _ISLAND_SHARE = 0.25
 
 
 class Turns(NamedTuple):
-    """A state is an arc. Those numbered after the arcs are copies, for being part-way through a restricted turn."""
+    """A state is an arc.
 
-    arc: Array  # [state]
-    start: Array  # [state + 1] into `following`
-    following: Array  # [turn] state
-    connected: Array  # [arc] whether it can be both reached and left
+    Those numbered after the arcs are copies, for being part-way through a restricted turn.
+    """
+
+    arc: Int32[ByState]
+    start: Int64[ByState]  # into `following`
+    following: Int32[ByTurn]  # state
+    connected: Bool[ByArc]  # whether it can be both reached and left
 
 
 def turns_for(streets: Streets, mode: int) -> Turns:
     """Apply access, one-way streets, barriers and turn restrictions."""
-    tail, head = streets.ends.ravel(), streets.ends[:, ::-1].ravel()
+    tail = streets.ends.ravel()
+    head = streets.ends[:, ::-1].ravel()
     open_arcs = np.flatnonzero(streets.way_access[streets.way, mode].ravel() != NO)
     leaving = open_arcs[np.argsort(tail[open_arcs], kind="stable")]
     first = offsets(np.bincount(tail[open_arcs], minlength=len(streets.junction_osm)))
     counts = np.diff(first)[head[open_arcs]]
-    source, target = np.repeat(open_arcs, counts), leaving[ranges(first[head[open_arcs]], counts)]
+    source = np.repeat(open_arcs, counts)
+    target = leaving[ranges(first[head[open_arcs]], counts)]
     passable = (streets.junction_closed[head[source]] >> mode & 1 == 0) | (target == source ^ 1)
     arc, source, target = _restrict(streets, mode, source[passable], target[passable])
 
     order = np.argsort(source, kind="stable")
-    start, following = offsets(np.bincount(source, minlength=len(arc))), target[order].astype(np.int32)
-    graph = csr_array((np.ones(len(following)), following, start.astype(np.int32)), shape=(len(arc), len(arc)))
+    start = offsets(np.bincount(source, minlength=len(arc)))
+    following = target[order].astype(np.int32)
+    graph = csr_array(
+        (np.ones(len(following)), following, start.astype(np.int32)), shape=(len(arc), len(arc))
+    )
     _, component = connected_components(graph, connection="strong")
-    size = np.where(np.bincount(component) > 1, np.bincount(component, streets.metres[arc >> 1]), 0)[component]
+    size = np.where(
+        np.bincount(component) > 1, np.bincount(component, streets.metres[arc >> 1]), 0
+    )[component]
     connected = np.zeros(len(tail), bool)
     connected[arc[size > min(_ISLAND_METRES, _ISLAND_SHARE * size.max())]] = True
-    return Turns(arc.astype(np.int32), start, following, connected)
+    return Turns(arc=arc.astype(np.int32), start=start, following=following, connected=connected)
 
 
-def _restrict(streets: Streets, mode: int, source: Array, target: Array) -> tuple[Array, Array, Array]:
+def _restrict(
+    streets: Streets, mode: int, source: Array, target: Array
+) -> tuple[Array, Array, Array]:
     """Each state's arc, and the turns that the restrictions leave. `source` is sorted."""
     arcs = 2 * len(streets.way)
     barred: set[tuple[int, ...]] = set()
@@ -66,9 +80,21 @@ def _restrict(streets: Streets, mode: int, source: Array, target: Array) -> tupl
         endings = [past[skip:] for skip in range(len(past))]
         low, high = np.searchsorted(source, [past[-1], past[-1] + 1])
         for arc in target[low:high].tolist():
-            if all((*ending, arc) not in barred and arc in only.get(ending, (arc,)) for ending in endings):
-                added.append((state, next((states[*end, arc] for end in endings if (*end, arc) in states), arc)))
+            if all(
+                (*ending, arc) not in barred and arc in only.get(ending, (arc,))
+                for ending in endings
+            ):
+                added.append(
+                    (
+                        state,
+                        next((states[*end, arc] for end in endings if (*end, arc) in states), arc),
+                    )
+                )
     kept = ~np.isin(source, list(states.values()))
     new = np.array(added, np.int64).reshape(-1, 2)
     every_arc = np.concatenate([np.arange(arcs), np.array(copies, np.int64)])
-    return every_arc, np.concatenate([source[kept], new[:, 0]]), np.concatenate([target[kept], new[:, 1]])
+    return (
+        every_arc,
+        np.concatenate([source[kept], new[:, 0]]),
+        np.concatenate([target[kept], new[:, 1]]),
+    )

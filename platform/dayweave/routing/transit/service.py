@@ -22,7 +22,10 @@ _DAY = 24 * 60
 
 
 class Sign(NamedTuple):
-    """What a line is to the public. `routes` are those that a ride on it pays for; `headway` is 0 if it keeps times."""
+    """What a line is to the public.
+
+    `routes` are those that a ride on it pays for; `headway` is 0 if it keeps times.
+    """
 
     name: str
     headsign: str
@@ -44,22 +47,46 @@ class Service:
 
     def sign(self, line: int) -> Sign:
         """A through trip's name says where it changes."""
-        timetable, pattern = self.timetable, self.patterns[line]
+        timetable = self.timetable
+        pattern = self.patterns[line]
         route = int(timetable.line_route[pattern.line])
-        name, headway = timetable.routes[route]["name"], int(np.median(timetable.trip_headway[pattern.trips])) // 60
+        name = timetable.routes[route]["name"]
+        headway = int(np.median(timetable.trip_headway[pattern.trips])) // 60
         if pattern.onward < 0:
-            return Sign(name, timetable.line_headsign[pattern.line], (route,), headway)
+            return Sign(
+                name=name,
+                headsign=timetable.line_headsign[pattern.line],
+                routes=(route,),
+                headway=headway,
+            )
         onward = int(timetable.line_route[pattern.onward])
-        stop, then = timetable.stops[pattern.calls[pattern.join, 0]]["name"], timetable.routes[onward]
-        how = f"stay on at {stop}, where it becomes {then['name']}" if onward != route else f"stay on at {stop}"
-        how = how if pattern.seated else f"change at {stop} to {then['mode']} {then['name']}, which waits"
+        stop = timetable.stops[pattern.calls[pattern.join, 0]]["name"]
+        then = timetable.routes[onward]
+        how = (
+            f"stay on at {stop}, where it becomes {then['name']}"
+            if onward != route
+            else f"stay on at {stop}"
+        )
+        how = (
+            how
+            if pattern.seated
+            else f"change at {stop} to {then['mode']} {then['name']}, which waits"
+        )
         routes = (route,) if pattern.seated else (route, onward)
-        return Sign(f"{name} ({how})", timetable.line_headsign[pattern.onward], routes, headway)
+        return Sign(
+            name=f"{name} ({how})",
+            headsign=timetable.line_headsign[pattern.onward],
+            routes=routes,
+            headway=headway,
+        )
 
     def lines_between(self, mode: int, origin: int, goal: int) -> list[tuple[int, int, int]]:
         """The lines of a mode that can be ridden between two stops, each with its calls there."""
-        runs, found = self.runs, []
-        for board in runs.stop_calls[runs.stop_start[origin] : runs.stop_start[origin + 1]].tolist():
+        runs = self.runs
+        found = []
+        for board in runs.stop_calls[
+            runs.stop_start[origin] : runs.stop_start[origin + 1]
+        ].tolist():
             line = int(runs.call_line[board])
             later = slice(board + 1, runs.line_calls[line + 1])
             if runs.line_mode[line] == mode and runs.call_boards[board]:
@@ -81,17 +108,31 @@ def _patterns(timetable: Timetable, day: int, later_days: int) -> list[Pattern]:
     trips_run = np.add.reduceat(np.any(list(active.values()), axis=0), timetable.line_trips[:-1])
     found = []
     for line in np.flatnonzero(trips_run).tolist():
-        minutes, own = (timetable.times_of(line) + 30) // 60, timetable.trips_of(line)
-        times = np.concatenate([minutes[runs[own]] + shift * _DAY for shift, runs in active.items()])
+        minutes = (timetable.times_of(line) + 30) // 60
+        own = timetable.trips_of(line)
+        times = np.concatenate(
+            [minutes[runs[own]] + shift * _DAY for shift, runs in active.items()]
+        )
         trips = own.start + np.concatenate([np.flatnonzero(runs[own]) for runs in active.values()])
         if (today := times[:, -1, 0] > 0).any():
-            found.append(Pattern(line, timetable.calls_of(line), times[today], np.tile(trips[today, None], 2)))
+            found.append(
+                Pattern(
+                    line=line,
+                    calls=timetable.calls_of(line),
+                    times=times[today],
+                    trips=np.tile(trips[today, None], 2),
+                )
+            )
     return found
 
 
 @lru_cache(maxsize=4)
 def _service(
-    timetable: Timetable, footpaths: Footpaths, headways: tuple[tuple[int, int], ...], day: int, later_days: int
+    timetable: Timetable,
+    footpaths: Footpaths,
+    headways: tuple[tuple[int, int], ...],
+    day: int,
+    later_days: int,
 ) -> Service | None:
     if not (plain := respaced(timetable, _patterns(timetable, day, later_days), dict(headways))):
         return None
@@ -100,11 +141,14 @@ def _service(
         for pattern in (*plain, *through_trips(timetable, plain))
         for rows in _without_overtaking(pattern.times)
     ]
-    line_modes = [timetable.routes[timetable.line_route[pattern.line]]["mode"] for pattern in patterns]
+    line_modes = [
+        timetable.routes[timetable.line_route[pattern.line]]["mode"] for pattern in patterns
+    ]
     modes = sorted(set(line_modes))
     calls = np.concatenate([pattern.calls for pattern in patterns]).astype(np.int64)
     trip_counts, call_counts = np.array([pattern.times.shape[:2] for pattern in patterns]).T.copy()
-    call_line, stop = np.repeat(np.arange(len(patterns)), call_counts), calls[:, 0].copy()
+    call_line = np.repeat(np.arange(len(patterns)), call_counts)
+    stop = calls[:, 0].copy()
     runs = Runs(
         line_calls=offsets(call_counts),
         line_trips=trip_counts,
@@ -114,13 +158,25 @@ def _service(
         call_boards=calls[:, 1] != NOT_SERVED,
         call_alights=calls[:, 2] != NOT_SERVED,
         call_times=offsets(trip_counts[call_line]),
-        arrival=np.concatenate([each.times[:, :, 0].T.ravel() for each in patterns]).astype(np.int32),
-        departure=np.concatenate([each.times[:, :, 1].T.ravel() for each in patterns]).astype(np.int32),
+        arrival=np.concatenate([each.times[:, :, 0].T.ravel() for each in patterns]).astype(
+            np.int32
+        ),
+        departure=np.concatenate([each.times[:, :, 1].T.ravel() for each in patterns]).astype(
+            np.int32
+        ),
         stop_start=offsets(np.bincount(stop, minlength=len(timetable.stops))),
         stop_calls=np.argsort(stop, kind="stable"),
     )
     by_rail = ~np.isin(line_modes, ("bus", "tram")) & [pattern.onward < 0 for pattern in patterns]
-    return Service(timetable, footpaths, runs, patterns, modes, np.unique(stop), np.unique(stop[by_rail[call_line]]))
+    return Service(
+        timetable=timetable,
+        footpaths=footpaths,
+        runs=runs,
+        patterns=patterns,
+        modes=modes,
+        served=np.unique(stop),
+        stations=np.unique(stop[by_rail[call_line]]),
+    )
 
 
 def _without_overtaking(times: Array) -> list[Array]:
@@ -130,7 +186,11 @@ def _without_overtaking(times: Array) -> list[Array]:
         return [order]
     groups: list[list[int]] = []
     for trip in order.tolist():
-        if (group := next((group for group in groups if (times[trip] >= times[group[-1]]).all()), None)) is None:
+        if (
+            group := next(
+                (group for group in groups if (times[trip] >= times[group[-1]]).all()), None
+            )
+        ) is None:
             groups.append([trip])
         else:
             group.append(trip)

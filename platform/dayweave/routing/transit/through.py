@@ -1,7 +1,8 @@
-"""Through trips: two trips joined where people stay seated, or where the second waits for the first.
+"""Through trips: two trips joined where people stay seated, or where the second waits for the
+first.
 
-One is boarded only before the join and left only after it. As a single vehicle it keeps its lateness across the join,
-which is just what a block or a timed transfer means.
+One is boarded only before the join and left only after it. As a single vehicle it keeps its
+lateness across the join, which is just what a block or a timed transfer means.
 """
 
 from collections import defaultdict
@@ -13,19 +14,24 @@ import numpy as np
 
 from dayweave.city.geometry import Array, metres_between
 from dayweave.city.timetable import IN_SEAT, NOT_IN_SEAT, NOT_SERVED, TIMED_TRANSFER, Timetable
+from dayweave.kernels.arrays import ByCall, ByPart, ByTrip, Int32, Int64
 from dayweave.routing.transit.transfers import rules_of
 
-_LONGEST_LAYOVER, _LONGEST_TIMED_WAIT = 20, 5  # minutes
+_LONGEST_LAYOVER = 20  # minutes
+_LONGEST_TIMED_WAIT = 5  # minutes
 _SAME_PLACE_METRES = 200
 
 
 class Pattern(NamedTuple):
-    """Trips of one day that make the same calls. The two columns of `trips` differ only for through trips."""
+    """Trips of one day that make the same calls.
+
+    The two columns of `trips` differ only for through trips.
+    """
 
     line: int  # of the timetable
-    calls: Array  # [call, 3] as in the timetable
-    times: Array  # [trip, call, 2] minutes
-    trips: Array  # [trip, 2] of the timetable: the one boarded and the one left
+    calls: Int32[ByCall, ByPart]  # as in the timetable
+    times: Int32[ByTrip, ByCall, ByPart]  # minutes
+    trips: Int64[ByTrip, ByPart]  # of the timetable: the one boarded and the one left
     onward: int = -1  # the timetable's line after the join
     join: int = 0  # the first call after it
     seated: bool = False
@@ -48,27 +54,48 @@ def through_trips(timetable: Timetable, patterns: list[Pattern]) -> list[Pattern
         pairs[join].append((one, other))
     found = []
     for join, rows in pairs.items():
-        first, second, cut = patterns[join.first], patterns[join.second], join.leaves + 1
+        first = patterns[join.first]
+        second = patterns[join.second]
+        cut = join.leaves + 1
         one, other = np.unique(rows, axis=0).T
         calls = np.vstack([first.calls[:cut], second.calls[join.enters :]])
         calls[: cut + 1, 2] = calls[cut - 1 :, 1] = NOT_SERVED
         times = np.hstack([first.times[one, :cut], second.times[other, join.enters :]])
         times[:, cut - 1, 1] = times[:, cut, 0] = times[:, cut - 1, 0]
         trips = np.stack([first.trips[one, 0], second.trips[other, 1]], axis=1)
-        found.append(Pattern(first.line, calls, times, trips, second.line, cut, join.seated))
+        found.append(
+            Pattern(
+                line=first.line,
+                calls=calls,
+                times=times,
+                trips=trips,
+                onward=second.line,
+                join=cut,
+                seated=join.seated,
+            )
+        )
     return found
 
 
 def _in_seat(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_Join, int, int]]:
-    """Trips that follow each other in a block without turning back, and those that transfers.txt links."""
+    """Trips that follow each other in a block without turning back, and those that transfers.txt
+    links.
+    """
     said = {
-        tuple(rule["trips"]): rule["type"] for rule in timetable.transfers if rule["type"] in (IN_SEAT, NOT_IN_SEAT)
+        tuple(rule["trips"]): rule["type"]
+        for rule in timetable.transfers
+        if rule["type"] in (IN_SEAT, NOT_IN_SEAT)
     }
     linked = {trip for pair, kind in said.items() if kind == IN_SEAT for trip in pair}
-    blocks, named = defaultdict(list), defaultdict(list)
+    blocks = defaultdict(list)
+    named = defaultdict(list)
     for number, pattern in enumerate(patterns):
         feed = timetable.routes[timetable.line_route[pattern.line]]["feed"]
-        ends = pattern.times[:, 0, 1].tolist(), pattern.times[:, -1, 0].tolist(), pattern.trips[:, 0].tolist()
+        ends = (
+            pattern.times[:, 0, 1].tolist(),
+            pattern.times[:, -1, 0].tolist(),
+            pattern.trips[:, 0].tolist(),
+        )
         for row, (start, end, trip) in enumerate(zip(*ends, strict=True)):
             run = start, end, number, row, timetable.trip_id[trip]
             if timetable.trip_block[trip] and not timetable.trip_headway[trip]:
@@ -78,26 +105,51 @@ def _in_seat(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_J
     candidates = [pair for runs in blocks.values() for pair in pairwise(sorted(runs))]
     for earlier, later in (pair for pair, kind in said.items() if kind == IN_SEAT):
         for run in named[earlier]:
-            candidates += [(run, following) for following in sorted(named[later]) if following[0] >= run[1]][:1]
+            candidates += [
+                (run, following) for following in sorted(named[later]) if following[0] >= run[1]
+            ][:1]
     goes_on: dict[tuple[int, int], bool] = {}
     for (_, end, first, one, name), (start, _, second, other, next_name) in candidates:
         if (first, second) not in goes_on:
-            goes_on[first, second] = _goes_on(*(timetable.stop_at[patterns[n].calls[:, 0]] for n in (first, second)))
+            goes_on[first, second] = _goes_on(
+                *(timetable.stop_at[patterns[n].calls[:, 0]] for n in (first, second))
+            )
         kind = said.get((name, next_name))
-        if kind == IN_SEAT or (kind is None and goes_on[first, second] and 0 <= start - end <= _LONGEST_LAYOVER):
-            yield _Join(first, len(patterns[first].calls) - 1, second, 0, True), one, other
+        if kind == IN_SEAT or (
+            kind is None and goes_on[first, second] and 0 <= start - end <= _LONGEST_LAYOVER
+        ):
+            yield (
+                _Join(
+                    first=first,
+                    leaves=len(patterns[first].calls) - 1,
+                    second=second,
+                    enters=0,
+                    seated=True,
+                ),
+                one,
+                other,
+            )
 
 
 def _goes_on(first: Array, second: Array) -> bool:
-    """Whether the second trip starts where the first ends, and is a loop or else does not just go back."""
-    meets, returns, loops = metres_between(first[[-1, 0, 0]], [second[0], second[-1], first[-1]]) <= _SAME_PLACE_METRES
+    """Whether the second trip starts where the first ends, and is a loop or else does not just go
+    back.
+    """
+    meets, returns, loops = (
+        metres_between(first[[-1, 0, 0]], [second[0], second[-1], first[-1]]) <= _SAME_PLACE_METRES
+    )
     return bool(meets and (loops or not returns))
 
 
 def _timed(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_Join, int, int]]:
     rules = rules_of(timetable)
-    timed = [stops for stops, listed in rules.at.items() if any(rule["type"] == TIMED_TRANSFER for rule in listed)]
-    arriving, leaving = defaultdict(list), defaultdict(list)
+    timed = [
+        stops
+        for stops, listed in rules.at.items()
+        if any(rule["type"] == TIMED_TRANSFER for rule in listed)
+    ]
+    arriving = defaultdict(list)
+    leaving = defaultdict(list)
     for number, pattern in enumerate(patterns if timed else ()):
         for call, (stop, pickup, drop_off) in enumerate(pattern.calls.tolist()):
             if call and drop_off != NOT_SERVED:
@@ -107,9 +159,22 @@ def _timed(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_Joi
     for stops in timed:
         for first, leaves in arriving[stops[0]]:
             for second, enters in leaving[stops[1]]:
-                feeder, onward = patterns[first], patterns[second]
+                feeder = patterns[first]
+                onward = patterns[second]
                 wait = onward.times[:, enters, 1] - feeder.times[:, leaves, 0, None]
-                for one, other in np.argwhere((wait >= 0) & (wait <= _LONGEST_TIMED_WAIT) & (first != second)).tolist():
+                for one, other in np.argwhere(
+                    (wait >= 0) & (wait <= _LONGEST_TIMED_WAIT) & (first != second)
+                ).tolist():
                     rule = rules.between(stops, (feeder.trips[one, 0], onward.trips[other, 0]))
                     if rule and rule["type"] == TIMED_TRANSFER:
-                        yield _Join(first, leaves, second, enters, False), one, other
+                        yield (
+                            _Join(
+                                first=first,
+                                leaves=leaves,
+                                second=second,
+                                enters=enters,
+                                seated=False,
+                            ),
+                            one,
+                            other,
+                        )

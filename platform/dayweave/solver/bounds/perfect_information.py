@@ -51,7 +51,7 @@ class PerfectInformation(NamedTuple):
     last_on_time: Int32[ByNode, ByPoint]  # whoever is at the node after this minute will be late
 
 
-class Window(NamedTuple):
+class NodeWindow(NamedTuple):
     """The minutes that a node has in a point's row. Minute `m` lies at `at + m`."""
 
     opens: int
@@ -62,8 +62,8 @@ class Window(NamedTuple):
 
 
 class _Link(NamedTuple):
-    tail: Window
-    head: Window
+    tail: NodeWindow
+    head: NodeWindow
     terms: LinkTerms
     shift: float  # turns a cost on top of the head's potential into one on top of the tail's
 
@@ -101,9 +101,9 @@ def perfect_information(context: Context, graph: Graph, timed: TimedGraph) -> Pe
 
 
 @inlined
-def window_of(graph: TimedGraph, node: int) -> Window:
+def window_of(graph: TimedGraph, node: int) -> NodeWindow:
     """A node's window, read once for a loop to use."""
-    return Window(
+    return NodeWindow(
         opens=graph.opens[node],
         closes=graph.closes[node],
         at=graph.offset[node] - graph.opens[node],
@@ -113,7 +113,7 @@ def window_of(graph: TimedGraph, node: int) -> Window:
 
 
 @inlined
-def reduced_at(reduced: Float32[ByMinute], window: Window, minute: int) -> float:
+def reduced_at(reduced: Float32[ByMinute], window: NodeWindow, minute: int) -> float:
     """One point's reduced cost to go from a node, in its window or after it."""
     if minute < window.closes:
         return float(reduced[window.at + minute])
@@ -121,7 +121,7 @@ def reduced_at(reduced: Float32[ByMinute], window: Window, minute: int) -> float
 
 
 @inlined
-def _overdue(window: Window, minute: int) -> float:
+def _overdue(window: NodeWindow, minute: int) -> float:
     """Whoever is at a node some minutes after its deadline ends up late by at least as many."""
     return window.overdue_rate * (minute - window.deadline)
 
@@ -185,7 +185,9 @@ def backward_pass(
 
 
 @inlined
-def _relax(reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: int, changed: _Minutes) -> _Minutes:
+def _relax(
+    reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: int, changed: _Minutes
+) -> _Minutes:
     """Pass the head's `changed` minutes back along one piece, and give the tail's that may fall."""
     first = max(link.tail.opens, piece.start)
     stop = min(link.tail.closes, piece_stop)
@@ -218,7 +220,9 @@ def _relax(reduced: Float32[ByMinute], link: _Link, piece: Piece, piece_stop: in
 
 
 @inlined
-def _wait(reduced: Float32[ByMinute], window: Window, rate: float, changed: _Minutes) -> _Minutes:
+def _wait(
+    reduced: Float32[ByMinute], window: NodeWindow, rate: float, changed: _Minutes
+) -> _Minutes:
     """Let each minute at a node wait for a later one, and give all that have now changed."""
     first = changed.first
     stop = min(changed.stop, window.closes)

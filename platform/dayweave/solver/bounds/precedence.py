@@ -108,7 +108,9 @@ def _earliest(
 
 
 @kernel
-def _latest(goals: _Goals, usable: Bool[ByDoneSet, ByItem], arrival: Int64[ByDoneSet, ByItem]) -> Int64[ByDoneSet]:
+def _latest(
+    goals: _Goals, usable: Bool[ByDoneSet, ByItem], arrival: Int64[ByDoneSet, ByItem]
+) -> Int64[ByDoneSet]:
     """The last minute of each set. Clears `usable` where a goal cannot be reached soon enough."""
     sets, count = usable.shape
     last_start = np.full((sets, count), -1)

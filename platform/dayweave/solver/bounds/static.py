@@ -2,7 +2,8 @@
 
 A link weighs the mean, over the support points, of the least that it can cost. A plan takes the
 same links in every point, so their weights sum to no more than its expected disutility, which is no
-more than its `worst` or `cvar`. The supernetwork is never written out: only the promising links are.
+more than its `worst` or `cvar`. The supernetwork is never written out: only the promising links
+are.
 """
 
 from typing import NamedTuple
@@ -133,7 +134,9 @@ def _layer(context: Context, allowed: Bool[ByDoneSet, ByMove]) -> _Layer:
     )
 
 
-def _over_points(least: Float32[ByMove, ByPart, ByPoint], objective: CompiledObjective) -> Float64[ByMove, ByPart]:
+def _over_points(
+    least: Float32[ByMove, ByPart, ByPoint], objective: CompiledObjective
+) -> Float64[ByMove, ByPart]:
     """One number for all points, such that a sum of these is at most the objective of the sums."""
     mean = np.einsum("mkp,p->mk", least, objective.probability)
     if objective.kind != QUANTILE:
@@ -199,7 +202,9 @@ def _fill_to_go(layer: _Layer, to_go: Float32[ByDoneSet, BySpot], first: int, st
 
 
 @kernel
-def _settle(layer: _Layer, to_go: Float32[ByDoneSet, BySpot], rank: Int32[ByNode], most: int, limit: float) -> _Settled:
+def _settle(
+    layer: _Layer, to_go: Float32[ByDoneSet, BySpot], rank: Int32[ByNode], most: int, limit: float
+) -> _Settled:
     """A* from the start, which meets nodes in the order of the lightest path through each.
 
     It stops beyond `limit`, or after the `most` nodes and their ties. `rank` counts them from 1.

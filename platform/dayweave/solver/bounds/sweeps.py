@@ -55,7 +55,9 @@ def _sweep(done: Int32[ByNode], source: Int32[ByLink], target: Int32[ByLink]) ->
         set_first[node] = set_first[node - 1] if done[node] == done[node - 1] else node
     for node in range(nodes - 2, -1, -1):
         set_stop[node] = set_stop[node + 1] if done[node] == done[node + 1] else node + 1
-    return Sweep(first=first[:-1], link=links, target=targets, set_first=set_first, set_stop=set_stop)
+    return Sweep(
+        first=first[:-1], link=links, target=targets, set_first=set_first, set_stop=set_stop
+    )
 
 
 @inlined
@@ -104,7 +106,9 @@ def soonest(
 
 
 @kernel
-def cheapest(sweep: Sweep, sources: Bool[ByNode], cost: Float32[ByLink, ByPoint]) -> Float32[ByNode, ByPoint]:
+def cheapest(
+    sweep: Sweep, sources: Bool[ByNode], cost: Float32[ByLink, ByPoint]
+) -> Float32[ByNode, ByPoint]:
     """The least cost from the sources to each node, in all support points at once."""
     best = np.full((len(sources), cost.shape[1]), np.inf, np.float32)
     for node in range(len(sources)):

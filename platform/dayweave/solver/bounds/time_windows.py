@@ -1,7 +1,8 @@
 """The time-window bound: when each node of a graph can be reached, and left in time.
 
-Every link is taken at its quickest in any support point. So no point is at a node before `earliest`,
-and one that is there after `deadline` is stranded, or is late by at least the difference.
+Every link is taken at its quickest in any support point. So no point is at a node before
+`earliest`, and one that is there after `deadline` is stranded, or is late by at least the
+difference.
 """
 
 from typing import NamedTuple
@@ -50,12 +51,15 @@ def time_windows(context: Context, graph: Graph, passes: Passes) -> TimeWindows:
     minutes = context.tables.fewest_minutes[graph.move]
     earliest_end = context.tables.earliest_end[graph.move]
     start_by = context.tables.deadline[graph.move]
-    # A link that is late in every point is in no plan, unless the traveller asks for no reliability.
+    # A link that is late in every point is in no plan, unless the traveller asks for no
+    # reliability.
     deadlines_bind = context.traveller.reliability > 0
     no_limit = np.full(len(graph.move), HORIZON, np.int32)
 
     limit = start_by if deadlines_bind else no_limit
-    earliest = sweeps.soonest(passes.forward, passes.starts, day_start, minutes, earliest_end, limit)[::-1]
+    earliest = sweeps.soonest(
+        passes.forward, passes.starts, day_start, minutes, earliest_end, limit
+    )[::-1]
     # The same sweep finds the latest minutes if time runs backward, and ends and starts swap roles.
     limit = -earliest_end if deadlines_bind else no_limit
     deadline = -sweeps.soonest(passes.backward, passes.ends, -day_end, minutes, -start_by, limit)

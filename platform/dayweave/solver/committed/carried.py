@@ -53,4 +53,6 @@ def carry(columns: Columns, carried: Float32[ByColumn], taken: Taken) -> Taken:
     if columns.has_been_late != ABSENT:
         is_late |= carried[columns.has_been_late] > 0
         carried[columns.has_been_late] = is_late
-    return Taken(move=taken.move, start=taken.start, end=taken.end, cost=taken.cost, is_late=is_late)
+    return Taken(
+        move=taken.move, start=taken.start, end=taken.end, cost=taken.cost, is_late=is_late
+    )

@@ -32,7 +32,8 @@ def is_dominated(graph: TimedGraph, labels: Labels, new: int, visited_by: Int32[
     """
     label = labels.label[new]
     has_no_visits = graph.clears_visits[label.link]
-    # Clocks seldom meet but after an activity or a stay. Those of the first tour's stays all differ.
+    # Clocks seldom meet but after an activity or a stay. Those of the first tour's stays all
+    # differ.
     has_stayed = graph.waiting[label.node] < np.inf and label.tour > 0
     if not has_no_visits and not has_stayed:
         return False
@@ -81,7 +82,9 @@ def _costs_no_more(labels: Labels, one: int, other: int, rounding: float) -> boo
 
 
 @inlined
-def _visited_no_more(graph: TimedGraph, labels: Labels, one: int, other_path: int, visited_by: Int32[ByNode]) -> bool:
+def _visited_no_more(
+    graph: TimedGraph, labels: Labels, one: int, other_path: int, visited_by: Int32[ByNode]
+) -> bool:
     """Whether another path has visited all the earlier nodes that `one` may not return to."""
     earlier = earlier_visit(graph, labels, one)
     while earlier != NO_LABEL:

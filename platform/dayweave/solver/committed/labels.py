@@ -64,7 +64,9 @@ class Labels(NamedTuple):
         return self.tally[0]
 
 
-def first_label(*, node: int, minute: int, points: int, costs: int, carried: int, room: int, to_beat: float) -> Labels:
+def first_label(
+    *, node: int, minute: int, points: int, costs: int, carried: int, room: int, to_beat: float
+) -> Labels:
     """The path of no links, in arrays with `room` for so many labels."""
     labels = Labels(
         label=np.zeros(room, LABEL),

@@ -41,7 +41,9 @@ def improve(context: Context, graph: Graph, timed: TimedGraph, result: Result) -
             improve(context, part, timed_part, result)
 
 
-def _extend_labels(context: Context, graph: Graph, timed: TimedGraph, result: Result) -> list[Bool[ByLink]]:
+def _extend_labels(
+    context: Context, graph: Graph, timed: TimedGraph, result: Result
+) -> list[Bool[ByLink]]:
     """Search a graph to the end; or, if labels pile up, give the parts to search in its place."""
     extension = _extension(context, graph, timed)
     labels = first_label(

@@ -13,14 +13,16 @@ from dayweave.solver.timed_graph import TimedGraph
 from dayweave.supernetwork.link_cost import terms_at
 from dayweave.supernetwork.steps.pieces import piece_cost, piece_end, piece_in, slot_at
 
-Matrix = Float64[ByPoint, ByMinute]
+CostMatrix = Float64[ByPoint, ByMinute]
 
 FIRST_DOMINATES, NEITHER_DOMINATES, SECOND_DOMINATES = range(3)
 _EQUAL = 1e-9
 
 
 @kernel
-def extend(graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: Matrix) -> Matrix:
+def extend(
+    graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: CostMatrix
+) -> CostMatrix:
     """Eqs. 8 to 11: the matrix at a link's head. No step may be late.
 
     A minute is reached by arriving then, or by arriving earlier and waiting.
@@ -54,7 +56,7 @@ def extend(graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: Matr
 
 
 @kernel
-def compare(first: Matrix, second: Matrix) -> int:
+def compare(first: CostMatrix, second: CostMatrix) -> int:
     """Definition 1: a matrix dominates if it is nowhere worse. Of two equals, the first does."""
     first_is_worse = False
     second_is_worse = False
@@ -73,7 +75,7 @@ def lower_bound(
     bound: PerfectInformation,
     probability: Float64[ByPoint],
     node: int,
-    matrix: Matrix,
+    matrix: CostMatrix,
 ) -> float:
     """Each point goes on from its own best minute as best it can, so no plan does better."""
     total = 0.0
@@ -88,7 +90,7 @@ def lower_bound(
 
 @kernel
 def backtrack(
-    graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: Matrix, due: Int64[ByPoint]
+    graph: TimedGraph, tables: Tables, tail: int, link: int, matrix: CostMatrix, due: Int64[ByPoint]
 ) -> Int64[ByPoint]:
     """The minute at which each point best begins a link, to be at its head at the minute `due`."""
     move = graph.move[link]

@@ -9,7 +9,7 @@ import numpy as np
 from dayweave.kernels.arrays import ByMinute, Float64
 from dayweave.solver.context import Context
 from dayweave.solver.hindsight import matrices
-from dayweave.solver.hindsight.matrices import FIRST_DOMINATES, SECOND_DOMINATES, Matrix
+from dayweave.solver.hindsight.matrices import FIRST_DOMINATES, SECOND_DOMINATES, CostMatrix
 from dayweave.solver.result import Result
 from dayweave.solver.timed_graph import TimedGraph
 from dayweave.supernetwork.graph import Graph
@@ -21,7 +21,7 @@ class Label:
     """A path. `visited` holds the nodes that it may not return to."""
 
     node: int
-    matrix: Matrix
+    matrix: CostMatrix
     visited: frozenset[int]
     parent: "Label | None" = None
     link: int = -1
@@ -91,7 +91,9 @@ class PurePaths:
         return np.asarray(np.einsum("p,pt->t", self._context.tables.probability, label.matrix))
 
     def record(self, label: Label, result: Result) -> Result:
-        """Put a finished path into `result`, with the minute at which each point begins each hop."""
+        """Put a finished path into `result`, with the minute at which each point begins
+        each hop.
+        """
         tables = self._context.tables
         expected = self.expected(label)
         end = self.timed.opens[label.node] + np.flatnonzero(expected <= expected.min() + 1e-9)[0]
@@ -99,7 +101,9 @@ class PurePaths:
         starts = [np.full(len(label.matrix), end)]
         while parent := label.parent:
             due = starts[-1]
-            starts.append(matrices.backtrack(self.timed, tables, parent.node, label.link, parent.matrix, due))
+            starts.append(
+                matrices.backtrack(self.timed, tables, parent.node, label.link, parent.matrix, due)
+            )
             hops.append(self._graph.hop(label.link))
             label = parent
         result.value = float(expected.min())

@@ -21,7 +21,9 @@ def non_dominated(context: Context, graph: Graph) -> list[Result]:
     if timed is None:
         return []
     day_start, day_end = context.traveller.day
-    timed = timed._replace(opens=np.full_like(timed.opens, day_start), closes=np.full_like(timed.closes, day_end + 1))
+    timed = timed._replace(
+        opens=np.full_like(timed.opens, day_start), closes=np.full_like(timed.closes, day_end + 1)
+    )
     paths = PurePaths(context, graph, timed)
     scan_list = deque([paths.start])
     while scan_list:

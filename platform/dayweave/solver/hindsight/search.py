@@ -1,4 +1,6 @@
-"""The best hindsight plan in one graph: the paper's algorithm, with its scan list in bound order."""
+"""The best hindsight plan in one graph: the paper's algorithm, with its scan list in
+bound order.
+"""
 
 import heapq
 from typing import NamedTuple
@@ -52,8 +54,13 @@ def improve(context: Context, graph: Graph, timed: TimedGraph, result: Result) -
         result.labels += paths.count
 
 
-def _scan(context: Context, paths: PurePaths, bound: PerfectInformation, label: Label, result: Result) -> list[_Queued]:
-    """Extend a label. Record the plans that beat `result`, and give the other children, best last."""
+def _scan(
+    context: Context, paths: PurePaths, bound: PerfectInformation, label: Label, result: Result
+) -> list[_Queued]:
+    """Extend a label.
+
+    Record the plans that beat `result`, and give the other children, best last.
+    """
     probability = context.tables.probability
     children = []
     for child in paths.extensions(label):

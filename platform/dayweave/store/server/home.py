@@ -57,23 +57,39 @@ class Home:
                 (self.folder / name).mkdir(exist_ok=True)
         except OSError as error:
             problem = f"Cannot keep a database in {self.folder} ({error.strerror})"
-            raise StoreError(f"{problem}; set DAYWEAVE_HOME to a folder that you can write to.") from None
+            raise StoreError(
+                f"{problem}; set DAYWEAVE_HOME to a folder that you can write to."
+            ) from None
 
     def configure(self, port: int) -> None:
-        """Write the settings. Without them the server would take its defaults, usage reporting included."""
-        (self.folder / "conf" / "neo4j.conf").write_text(_SETTINGS.format(port=port), encoding="utf-8")
+        """Write the settings.
+
+        Without them the server would take its defaults, usage reporting included.
+        """
+        (self.folder / "conf" / "neo4j.conf").write_text(
+            _SETTINGS.format(port=port), encoding="utf-8"
+        )
 
     def ensure_password(self, java: list[str]) -> None:
-        """Give a new server a password. It reaches Java in a private file, so the process list never shows it."""
+        """Give a new server a password.
+
+        It reaches Java in a private file, so the process list never shows it.
+        """
         if self.password_file.exists():
             return
         if (self.folder / "data" / "databases" / "system").exists():
-            raise StoreError(f"{self.password_file} is missing, so the database there cannot be opened; restore it.")
-        password, arguments = secrets.token_hex(16), self.folder / "arguments"
+            raise StoreError(
+                f"{self.password_file} is missing, so the database there cannot be opened; "
+                "restore it."
+            )
+        password = secrets.token_hex(16)
+        arguments = self.folder / "arguments"
         write_privately(arguments, f"org.neo4j.cli.AdminTool dbms set-initial-password {password}")
         try:
             command = [*java, "-XX:TieredStopAtLevel=1", "@arguments"]
-            done = subprocess.run(command, cwd=self.folder, env=self.environment(), capture_output=True, check=False)
+            done = subprocess.run(
+                command, cwd=self.folder, env=self.environment(), capture_output=True, check=False
+            )
         finally:
             arguments.unlink()
         if done.returncode:
@@ -96,7 +112,9 @@ class Home:
 def write_privately(path: Path, text: str) -> None:
     """Replace a file at once with one that only its owner can read."""
     draft = path.with_suffix(".new")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
+    with os.fdopen(
+        os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8"
+    ) as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

@@ -20,7 +20,11 @@ from dayweave.progress import advance, log
 VERSION = "5.26.30"
 LIST = Path(__file__).with_name("jars.tsv")
 _ATTEMPTS = 4
-_REFUSALS = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.PROXY_AUTHENTICATION_REQUIRED)
+_REFUSALS = (
+    HTTPStatus.UNAUTHORIZED,
+    HTTPStatus.FORBIDDEN,
+    HTTPStatus.PROXY_AUTHENTICATION_REQUIRED,
+)
 
 
 class Jar(NamedTuple):
@@ -56,16 +60,23 @@ def library() -> Path:
 
 
 def fetch(jars: list[Jar], folder: Path) -> None:
-    """Make a folder hold these jars. Each is moved in only once verified, so an interrupted run loses little."""
+    """Make a folder hold these jars.
+
+    Each is moved in only once verified, so an interrupted run loses little.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".lock"):
         if not (missing := [jar for jar in jars if not jar.matches(folder / jar.file)]):
             return
-        log.info("Fetching Neo4j Community %s (GPLv3, about 120 MB) into %s, once.", VERSION, folder)
+        log.info(
+            "Fetching Neo4j Community %s (GPLv3, about 120 MB) into %s, once.", VERSION, folder
+        )
         staging = folder / ".staging"
         pool = ThreadPoolExecutor(4)
         try:
-            for count, _ in enumerate(pool.map(lambda jar: _fetch_one(jar, staging / jar.file, folder), missing), 1):
+            for count, _ in enumerate(
+                pool.map(lambda jar: _fetch_one(jar, staging / jar.file, folder), missing), 1
+            ):
                 advance("Fetching Neo4j", count, len(missing))
         finally:
             pool.shutdown(cancel_futures=True)
@@ -73,7 +84,9 @@ def fetch(jars: list[Jar], folder: Path) -> None:
 
 
 def _fetch_one(jar: Jar, staging: Path, folder: Path) -> None:
-    """The libraries' own messages quote the mirror's address with its password, so none is shown."""
+    """The libraries' own messages quote the mirror's address with its password, so none
+    is shown.
+    """
     from jgo.maven import MavenContext
 
     mirror = os.environ.get("DAYWEAVE_MAVEN_MIRROR", "").strip().rstrip("/")

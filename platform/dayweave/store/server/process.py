@@ -45,9 +45,15 @@ def start() -> Address:
         with _lock(home):
             record = _running(home) or _launch(home)
     try:
-        return Address(_uri(record), _USERNAME, home.password_file.read_text(encoding="utf-8").strip())
+        return Address(
+            uri=_uri(record),
+            username=_USERNAME,
+            password=home.password_file.read_text(encoding="utf-8").strip(),
+        )
     except OSError as error:
-        raise StoreError(f"{home.password_file} cannot be read ({error.strerror}); restore it.") from None
+        raise StoreError(
+            f"{home.password_file} cannot be read ({error.strerror}); restore it."
+        ) from None
 
 
 def stop() -> bool:
@@ -95,7 +101,10 @@ def _recorded(home: Home) -> _Record:
 
 
 def _serves(pid: int, home: Home) -> bool:
-    """Whether a process is this home's server. A recorded pid may since have gone to something else."""
+    """Whether a process is this home's server.
+
+    A recorded pid may since have gone to something else.
+    """
     try:
         return {ENTRY_POINT, home.argument} <= set(psutil.Process(pid).cmdline())
     except (psutil.Error, ValueError):
@@ -110,12 +119,13 @@ def _running(home: Home) -> _Record | None:
 def _stop_all(home: Home) -> bool:
     servers = [process for process in psutil.process_iter() if _serves(process.pid, home)]
     if servers:
-        write_privately(home.record_file, json.dumps(_Record(0, _recorded(home).port)))
+        write_privately(home.record_file, json.dumps(_Record(pid=0, port=_recorded(home).port)))
     for server in servers:
         with contextlib.suppress(psutil.NoSuchProcess):
             server.terminate()
             deadline = time.monotonic() + _STOP_SECONDS
-            # The last thread lets go of the store's lock a moment after the process has begun to look dead.
+            # The last thread lets go of the store's lock a moment after the process has begun to
+            # look dead.
             while server.status() != psutil.STATUS_ZOMBIE or server.num_threads() > 1:
                 if time.monotonic() > deadline:
                     server.kill()
@@ -129,7 +139,9 @@ def _launch(home: Home) -> _Record:
     with_jars = [str(java.runtime()), "-cp", str(jars.library() / "*")]
     _stop_all(home)  # one whose starter was killed before it could record it
     log.info(
-        "Starting the private Neo4j in %s. It stays up for later commands; `dayweave db stop` ends it.", home.folder
+        "Starting the private Neo4j in %s. It stays up for later commands; "
+        "`dayweave db stop` ends it.",
+        home.folder,
     )
     port = _recorded(home).port
     for _ in range(_PORT_ATTEMPTS):
@@ -150,11 +162,15 @@ def _launch(home: Home) -> _Record:
         threading.Thread(target=server.wait, daemon=True).start()
         said = _await_start(server, home)
         if server.returncode is None:
-            write_privately(home.record_file, json.dumps(record := _Record(server.pid, port)))
+            write_privately(
+                home.record_file, json.dumps(record := _Record(pid=server.pid, port=port))
+            )
             return record
         if "Address already in use" not in said:
             break
-    causes = [line for line in said.splitlines() if "ERROR" in line or "Caused by" in line] or [said.strip()[-400:]]
+    causes = [line for line in said.splitlines() if "ERROR" in line or "Caused by" in line] or [
+        said.strip()[-400:]
+    ]
     raise StoreError(f"Neo4j did not start: {causes[-1][:400]}\nThe rest is in {home.log_file}.")
 
 
@@ -174,7 +190,9 @@ def _await_start(server: subprocess.Popen[bytes], home: Home) -> str:
 def _free_port(wanted: int) -> int:
     """The port used last time, so that saved connections keep working, or else any free one."""
     with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR), 1)
+        probe.setsockopt(
+            socket.SOL_SOCKET, getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR), 1
+        )
         try:
             probe.bind(("127.0.0.1", wanted))
         except (OSError, OverflowError):

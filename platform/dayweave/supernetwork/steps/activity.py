@@ -14,7 +14,7 @@ from dayweave.supernetwork.moves import Hop, Links, Move
 from dayweave.supernetwork.spots import Spots
 from dayweave.supernetwork.steps.outcome import DaySoFar, Outcome
 from dayweave.supernetwork.steps.pieces import HORIZON, Periods, Piece, close, make_piece, put
-from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, Tabulator
+from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, PieceRows, StepRule, Tabulator
 
 _NO_LIMIT = 2 * HORIZON
 
@@ -104,7 +104,9 @@ class ActivityRule(StepRule):
             before_preferred=np.array([each.early for each in preferred], np.float64),
             after_preferred=np.array([each.late for each in preferred], np.float64),
             once=np.array([each.penalty + money * each.cost for each in options], np.float64),
-            per_minute=np.array([self._rate(each) + money * each.cost_per_minute for each in options], np.float64),
+            per_minute=np.array(
+                [self._rate(each) + money * each.cost_per_minute for each in options], np.float64
+            ),
             wait=self.preferences.wait,
             late=self.preferences.late,
         )
@@ -124,7 +126,7 @@ def _start_by(option: Option) -> int:
 
 
 @kernel
-def _tabulate(options: _Options, periods: Periods, rows: Rows, delays: Delays) -> None:
+def _tabulate(options: _Options, periods: Periods, rows: PieceRows, delays: Delays) -> None:
     for point in range(len(rows)):
         row = rows[point]
         for move in range(len(options.minutes)):

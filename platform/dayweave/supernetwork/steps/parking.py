@@ -26,7 +26,9 @@ class ParkingRule(SameEveryDay):
             if (parking := self._parking_at(vehicle, place))
         }
         self.moves = [
-            Move(kind=kind, mode=vehicle, place=place) for vehicle, place in self._parkings for kind in ("park", "pick")
+            Move(kind=kind, mode=vehicle, place=place)
+            for vehicle, place in self._parkings
+            for kind in ("park", "pick")
         ]
 
     def _parking_at(self, vehicle: str, place: str) -> Parking | None:

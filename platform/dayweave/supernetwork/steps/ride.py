@@ -36,7 +36,7 @@ from dayweave.supernetwork.moves import Hop, Links, Move
 from dayweave.supernetwork.spots import Spots
 from dayweave.supernetwork.steps.outcome import STRANDED, Boarded, DaySoFar, Outcome
 from dayweave.supernetwork.steps.pieces import HORIZON, Periods, close, make_piece, put
-from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, Tabulator
+from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, PieceRows, StepRule, Tabulator
 
 _ARRIVAL, _DEPARTURE = range(2)  # the last axis of a timetable
 _LAST_STOP = -2  # in place of the component of the segment that leaves a call
@@ -239,7 +239,7 @@ class RideRule(StepRule):
 
 
 @kernel
-def _tabulate(rides: _Rides, periods: Periods, rows: Rows, delays: Delays) -> None:
+def _tabulate(rides: _Rides, periods: Periods, rows: PieceRows, delays: Delays) -> None:
     behind = np.zeros(len(rides.arrival) + 1, np.int64)
     queue = np.empty(len(rides.board_call), np.int64)
     ranks = np.empty(len(rides.board_call), np.int64)
@@ -251,7 +251,9 @@ def _tabulate(rides: _Rides, periods: Periods, rows: Rows, delays: Delays) -> No
 
 
 @inlined
-def _run_trips(rides: _Rides, periods: Periods, delays: Int16[ByComponent, ByZone], behind: Int64[ByCall]) -> None:
+def _run_trips(
+    rides: _Rides, periods: Periods, delays: Int16[ByComponent, ByZone], behind: Int64[ByCall]
+) -> None:
     """Write how many minutes each call is `behind` the timetable. First stops stay at zero."""
     for call in range(len(rides.arrival)):
         component = rides.component[call]
@@ -264,7 +266,9 @@ def _run_trips(rides: _Rides, periods: Periods, delays: Int16[ByComponent, ByZon
 
 
 @inlined
-def _queue_trips(rides: _Rides, ride: int, behind: Int64[ByCall], queue: Int64[ByTrip], ranks: Int64[ByTrip]) -> int:
+def _queue_trips(
+    rides: _Rides, ride: int, behind: Int64[ByCall], queue: Int64[ByTrip], ranks: Int64[ByTrip]
+) -> int:
     """Put a ride's trips into `queue`, the most favoured first, and return their number.
 
     That is nearly the scheduled order, so an insertion sort is quickest.

@@ -13,7 +13,7 @@ from dayweave.supernetwork.moves import Hop, Links, Move
 from dayweave.supernetwork.spots import Spots, VehicleState
 from dayweave.supernetwork.steps.outcome import DaySoFar, Outcome
 from dayweave.supernetwork.steps.pieces import Periods, close, make_piece, put
-from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, Tabulator
+from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, PieceRows, StepRule, Tabulator
 
 
 class _Routes(NamedTuple):
@@ -46,7 +46,8 @@ class RouteRule(StepRule):
             if not route.one_way:
                 ways[move.mode].append((route.destination, route.origin, numbers[move]))
         return [
-            spots.within(spots.on_foot if mode == "walk" else [VehicleState(mode)], ways[mode]) for mode in self._modes
+            spots.within(spots.on_foot if mode == "walk" else [VehicleState(mode)], ways[mode])
+            for mode in self._modes
         ]
 
     def components(self, move: Move) -> list[str]:
@@ -80,7 +81,7 @@ class RouteRule(StepRule):
 
 
 @kernel
-def _tabulate(routes: _Routes, periods: Periods, rows: Rows, delays: Delays) -> None:
+def _tabulate(routes: _Routes, periods: Periods, rows: PieceRows, delays: Delays) -> None:
     """A piece ends where the delay or the mode's rate changes."""
     for point in range(len(rows)):
         row = rows[point]

@@ -27,9 +27,9 @@ from dayweave.supernetwork.steps.pieces import PIECE, UNUSED, Periods, Piece
 
 NO_DELAY = -1  # in place of the number of a component that the support points lack
 
-Rows = Records[ByPoint, BySlot]
+PieceRows = Records[ByPoint, BySlot]
 Delays = Int16[ByPoint, ByComponent, ByZone]
-Tabulator = Callable[[Rows, Delays], None]
+Tabulator = Callable[[PieceRows, Delays], None]
 
 
 class StepRule(ABC):
@@ -101,7 +101,7 @@ class SameEveryDay(StepRule):
         for field, values in zip(Piece._fields, zip(*pieces, strict=True), strict=False):
             row[field] = values
 
-        def fill(rows: Rows, delays: Delays) -> None:
+        def fill(rows: PieceRows, delays: Delays) -> None:
             rows[:, first_slot[0] : first_slot[-1]] = row
 
         return fill
