@@ -72,3 +72,15 @@ def test_ci_runs_the_test_command_of_the_readme():
         line for line in PAGES[0].read_text("utf-8").splitlines() if line.endswith("pytest -q")
     )
     assert command in (ROOT / ".ci" / "run").read_text()
+
+
+def test_every_limit_on_input_is_stated():
+    table = (ROOT / "docs" / "files.md").read_text("utf-8").partition("## Limits")[2]
+    folders = ("formats", "model", "supernetwork", "uncertainty", "archive")
+    files = [file for each in folders for file in (ROOT / "platform/dayweave" / each).glob("*.py")]
+    text = "".join(file.read_text("utf-8") for file in files)
+    limits = re.findall(r"^(MOST_\w+) = ([\d_]+)\b", text, re.MULTILINE)
+    assert len(limits) > 15
+    assert [
+        name for name, value in limits if not re.search(rf"\b{int(value):,}\b(?!,\d)", table)
+    ] == []

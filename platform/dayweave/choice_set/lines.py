@@ -19,9 +19,8 @@ from dayweave.routing.transit.service import Service, Sign
 from dayweave.routing.transit.transfers import rules_of
 
 _EARLY = 20  # minutes before the day starts in which a trip may be due, yet be caught if late
-_LONGEST_UPSTREAM = (
-    20  # minutes of running whose lateness a vehicle brings along; the rest it makes up
-)
+# Minutes of running whose lateness a vehicle brings along; the rest it makes up.
+_LONGEST_UPSTREAM = 20
 
 
 class Transit(NamedTuple):

@@ -16,9 +16,8 @@ _SEARCH_METRES = 900
 _KERB_METRES = 200
 _LONGEST_WALK = 18  # minutes
 _SHARED_WALK = 10  # minutes
-_SHARING_BONUS = (
-    3  # minutes of walking accepted for using a car park that is in the network already
-)
+# Minutes of walking accepted for using a car park that is in the network already.
+_SHARING_BONUS = 3
 _PARK_MINUTES = 3
 _HOME_PARK_MINUTES = 1
 

@@ -13,7 +13,7 @@ from dayweave.cli.options import Json
 def paper(
     seeds: Annotated[
         int,
-        typer.Option(min=1, max=100, help="How many sets of support points for each experiment."),
+        typer.Option(min=1, max=100, help="How many sets of support points for each setting."),
     ] = 3,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="For the figures.")

@@ -55,11 +55,10 @@ def points_a_batch(delays: int) -> int:
 
 
 def clear_some(run: Run, root: str) -> bool:
-    """Delete a batch of the support points, routes and lines below a node.
-
-    Say if more may be left.
-    """
+    """Delete a batch of a node's support points, routes and lines. Say if more may be left."""
     for row in run("bulk/weigh", root=root):
-        size = min(points_a_batch(row["delays"]), BATCH_SIZE // (4 * ELEMENT_SIZE))
-        return bool(run("bulk/clear", root=root, size=size)[0]["deleted"] == size)
+        points = points_a_batch(row["delays"])
+        others = BATCH_SIZE // (4 * ELEMENT_SIZE)
+        (deleted,) = run("bulk/clear", root=root, points=points, others=others)
+        return bool(deleted["points"] == points or deleted["others"] == others)
     return False
