@@ -93,9 +93,8 @@ def _first_arrival(network: dayweave.Network, goal: str, depart: int) -> float:
                     ),
                 )
         for line, trips in timetables:
-            late = (
-                round(line.segment_delays()[0].mean) if line.delay else 0
-            )  # a line that promises only a headway
+            # A line that promises only a headway.
+            late = round(line.segment_delays()[0].mean) if line.delay else 0
             for call in (call for call, stop in enumerate(line.stops) if stop == place):
                 for times in (
                     times for times in trips if times[call][1] + late >= minute + network.board

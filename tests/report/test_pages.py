@@ -49,9 +49,8 @@ def test_a_day_has_its_map_timeline_alternatives_and_path(pages, store, town):
     (text, figures), plan = own(pages["day"]), store.show(town, "driver")
     assert "OpenStreetMap contributors" in text and text.count("Differs in") == 3
     assert {trace.get("name") for trace in figures["map"]["data"]} >= {"car", "train", "walk"}
-    assert (
-        sum(trace["x"].count(None) for trace in figures["map"]["data"][:3]) > 100
-    )  # the town's streets
+    # The town's streets.
+    assert sum(trace["x"].count(None) for trace in figures["map"]["data"][:3]) > 100
     assert "<b>P car</b>" in [note["text"] for note in figures["map"]["layout"]["annotations"]]
     windows = next(trace for trace in figures["timeline"]["data"] if trace.get("name") == "open")
     assert windows["x"][:2] == [8 * 60 + 30, 18 * 60]

@@ -39,9 +39,8 @@ def test_trip_by_each_mode(cli, name, files):
     assert minutes("--mode", "BIKE") == pytest.approx(16 + door, abs=0.1)
     assert minutes("--mode", "car") == pytest.approx(6 + door, abs=0.1)
     assert minutes("--depart", "8:04") == pytest.approx(16 + door, abs=0.1)
-    assert minutes("--depart", "8:06") == pytest.approx(
-        50 + door, abs=0.1
-    )  # the bus is missed, so on foot
+    # The bus is missed, so on foot.
+    assert minutes("--depart", "8:06") == pytest.approx(50 + door, abs=0.1)
     code, _, error = cli("trip", name, "--from", "3,55", "--to", "library")
     assert (code, "swapped" in error) == (2, True)
     code, _, error = cli("trip", name, "--from", "55,3", "--to", "library", "--date", "2031-01-01")

@@ -41,9 +41,10 @@ def test_one_server_starts_for_two_commands_and_comes_back_from_a_kill(tmp_path,
             time.sleep(0.05)
         time.sleep(1)
         port = int(first["uri"].rpartition(":")[2])
+        # A reused pid.
         (Path(first["password_file"]).parent / "server.json").write_text(
             json.dumps([os.getpid(), port])
-        )  # a reused pid
+        )
         with socket.create_server(("127.0.0.1", port)), dayweave.connect() as store:
             assert store.query("MATCH (mark:Mark) RETURN count(mark) AS marks") == [{"marks": 2}]
             assert server.status()["uri"] != first["uri"]

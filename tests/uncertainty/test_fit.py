@@ -64,11 +64,12 @@ def test_observed_days_become_support_points_less_weekends_and_listed_dates(tmp_
     code, out, _ = cli("fit", path, *options, "-o", settings, "--json")
     assert (code, json.loads(out)["days"], json.loads(out)["trips"]) == (0, 3, 4)
     days = read_support(points, None, None)
+    # The route takes 22.
     assert days.of("route:ring-road")[:, days.zones.index(420)].tolist() == [
         9,
         12,
         19,
-    ]  # the route takes 22
+    ]
     assert dayweave.solve(known.RIVERSIDE, known.COMMUTER, points).support_points == 3
 
 

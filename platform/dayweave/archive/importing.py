@@ -128,9 +128,8 @@ def _city(
     try:
         yield name
     except BaseException:
-        with suppress(
-            DayweaveError
-        ):  # the store may be gone, or another scenario may use it by now
+        # The store may be gone, or another scenario may use it by now.
+        with suppress(DayweaveError):
             cities.remove(db, name)
         raise
 

@@ -54,9 +54,8 @@ def walking_routes(
         for (walk, most), path in zip(
             walks, atlas.paths("walk", origin, [walk.goal for walk, _ in walks]), strict=True
         ):
-            if walk.minutes and (
-                path is None or path.seconds > 60 * walk.minutes + 1
-            ):  # in a station, or off the map
+            # In a station, or off the map.
+            if walk.minutes and (path is None or path.seconds > 60 * walk.minutes + 1):
                 start, end = positions(walk[:2])
                 path = straight(start, end, atlas.settings.speeds.walk)
             if path and path.seconds <= 60 * most:

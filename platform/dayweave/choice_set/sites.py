@@ -217,9 +217,8 @@ class _Placer:
         if not shortlist:
             return []
         goals = np.vstack([anchors, [found.at for found, _ in shortlist]])
-        mode = (
-            "bike" if self._traveller.vehicles else "walk"
-        )  # a bike goes nearly wherever a car does
+        # A bike goes nearly wherever a car does.
+        mode = "bike" if self._traveller.vehicles else "walk"
         minutes = np.array([self._atlas.minutes(mode, anchor, goals) for anchor in self._anchors])
         reached = np.isfinite(minutes[:, len(anchors) :]).any(axis=0)
         order = np.argsort(self._detours(np.minimum(minutes, 1e4)), kind="stable")

@@ -45,9 +45,8 @@ class Streets:
     way_kmh: Float32[ByWay, ByDirection]  # the speed limit, or the usual speed on such a road
     way_name: list[str]
     way_kind: list[str]  # the `highway` tag
-    restrictions: list[
-        tuple[int, bool, list[int]]
-    ]  # (mode bits, is the only way on rather than barred, arcs)
+    # (mode bits, is the only way on rather than barred, arcs).
+    restrictions: list[tuple[int, bool, list[int]]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,17 +86,15 @@ class Timetable:
     calls: Int32[ByCall, ByPart]  # stop, pickup type, drop-off type
     line_trips: Int64[ByLine]  # into the trips
     line_times: Int64[ByLine]  # into `times`
-    times: Int32[
-        ByItem, ByPart
-    ]  # by trip and call: arrival and departure, in seconds of the service day
+    # By trip and call: arrival and departure, in seconds of the service day.
+    times: Int32[ByItem, ByPart]
     trip_id: list[str]  # the runs of a trip in frequencies.txt share its id
     trip_block: list[str]
     trip_service: Int32[ByTrip]
     trip_headway: Int32[ByTrip]  # seconds, where only a headway is promised; otherwise 0
     service_id: list[str]
-    service_weeks: Int64[
-        ByService, ByPart
-    ]  # first day, last day, bit `1 << weekday` for each day it runs
+    # First day, last day, bit `1 << weekday` for each day it runs.
+    service_weeks: Int64[ByService, ByPart]
     service_exceptions: Int64[ByItem, ByPart]  # service, day, whether it runs
     transfers: list[Transfer]
     fares: list[Fare]

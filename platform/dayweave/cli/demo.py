@@ -28,9 +28,8 @@ def demo(
         scenarios = {scenario["name"]: scenario["city"] for scenario in store.scenarios()}
         name = _SCENARIO
         number = 1
-        while (
-            scenarios.get(name, _CITY) != _CITY
-        ):  # the user's own scenario of that name is left alone
+        # The user's own scenario of that name is left alone.
+        while scenarios.get(name, _CITY) != _CITY:
             name = f"{_SCENARIO}-{(number := number + 1)}"
         if _CITY not in (city["name"] for city in store.cities()):
             store.load_city(_CITY, osm=_TOWN / "town.osm", gtfs=_TOWN / "gtfs")

@@ -20,9 +20,8 @@ R = TypeVar("R")
 _WAITING_A_WORKER = 200  # enough to keep the others busy behind one slow task
 _MOST_DEATHS = 3
 _ENVIRONMENT = dict.fromkeys(("DAYWEAVE_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-_ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = str(
-    2**40
-)  # a worker that opens a large city has no leak
+# A worker that opens a large city has no leak.
+_ENVIRONMENT["LOKY_MAX_MEMORY_LEAK_SIZE"] = str(2**40)
 
 
 def mapped(

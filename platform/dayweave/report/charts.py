@@ -100,9 +100,8 @@ def gains(changes: Sequence[float]) -> Figure | None:
     """A histogram of the changes in disutility, of those whose disutility changed."""
     if not (moved := np.array([each for each in changes if each])).size:
         return None
-    edge = min(
-        float(abs(moved).max()), 1.5 * float(np.percentile(abs(moved), 90))
-    )  # so that a few cannot squash the rest
+    # So that a few cannot squash the rest.
+    edge = min(float(abs(moved).max()), 1.5 * float(np.percentile(abs(moved), 90)))
     width = edge / 12 * 1.001
     counts = Counter(np.floor(moved.clip(-edge, edge) / width).tolist())
     data = [

@@ -71,9 +71,8 @@ def copy_scenario(
     original = scenarios.find(db, source)
     settings = Read(model=read(Settings, original.settings).model, origin="settings")
     for change in (read(Settings, each) for each in changes):
-        changed(
-            db, cities.find(db, city or original.city), change
-        )  # so that a wrong name is blamed on its own file
+        # So that a wrong name is blamed on its own file.
+        changed(db, cities.find(db, city or original.city), change)
         settings = read(
             Settings, merged(settings.model.to_dict(), change.model.to_dict()), change.origin
         )

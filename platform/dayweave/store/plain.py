@@ -12,9 +12,8 @@ def plain(value: Any) -> Any:
     """A node or relationship becomes its properties, with `_labels` or `_type`; a path becomes a
     list of both.
     """
-    if (
-        type(value).__name__ == "BrokenHydrationObject"
-    ):  # the driver raises only if it is not nested
+    # The driver raises only if it is not nested.
+    if type(value).__name__ == "BrokenHydrationObject":
         raise BrokenRecordError("a value could not be read") from value.error
     if isinstance(value, Node):
         return {"_labels": sorted(value.labels), **plain(dict(value))}

@@ -117,9 +117,8 @@ def drafting(
                 writer=draft.writer,
                 hours=ABANDONED_AFTER_HOURS,
             )
-            if isinstance(
-                error, Exception
-            ):  # after Ctrl-C, leave the slow part to the next command
+            # After Ctrl-C, leave the slow part to the next command.
+            if isinstance(error, Exception):
                 clear_leftovers(db)
         raise
 

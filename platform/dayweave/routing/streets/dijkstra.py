@@ -63,9 +63,8 @@ def search(
         for turn in range(turns.start[state], turns.start[state + 1]):
             following = np.int64(turns.following[turn])
             back = turns.arc[following] == arc ^ 1
-            if (
-                back and u_turn == 0 and entry >= 0
-            ):  # on foot, turning round only leads back to where one has been
+            # On foot, turning round only leads back to where one has been.
+            if back and u_turn == 0 and entry >= 0:
                 continue
             arriving = leaving + (u_turn if back else 0.0)
             if arriving < cost[following]:

@@ -21,12 +21,13 @@ _U_TURN_SECONDS = (0, 0, 20)
 _LOCAL_WEIGHT = (1.0, 1.5, 4.0)
 _PUSH_WEIGHT = 1.5
 _STEPS_SLOWDOWN = (1.5, 4.0, 1.0)
+# For cyclists.
 _BUSY_WEIGHT = {
     "trunk": 1.5,
     "trunk_link": 1.5,
     "primary": 1.2,
     "primary_link": 1.2,
-}  # for cyclists
+}
 _MOST_NAMES = 5
 
 
