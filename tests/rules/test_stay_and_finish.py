@@ -37,6 +37,15 @@ def test_ending_after_the_day_is_lateness():
     assert (plan.value, plan.steps[-1].disutility) == approx((2 + 2.5, 0.5 + 2.5))
 
 
+@pytest.mark.parametrize("day_end", [45, 39, 38, 10])
+def test_one_who_pays_for_lateness_can_set_out_again_however_late_it_is(day_end):
+    # Two plain tours with no stay between, which end at 09:20, and 0.5 for each minute late.
+    town = network([WALK, TO_POOL], {"pool": {}}, zones=["08:00"])
+    swim = {"id": "swim", "at": "pool", "minutes": 20}
+    person = traveller(ERRAND, swim, day=["08:00", f"08:{day_end}"], reliability=0)
+    assert solve(town, person).value == approx(4 + (80 - day_end) * 0.5)
+
+
 def test_a_plan_visits_no_node_twice():
     # Going home between two errands at the shop would cost 1, and come back to the node at which
     # the first ended. So one waits there from 08:20 to 18:00: 1 + 2 + 580 × 0.025.

@@ -24,8 +24,8 @@ _SETTLED_SHARE = 0.7  # once a round keeps more of the links than this, another 
 class TimedGraph(NamedTuple):
     """A graph as the kernels see it, with the same node and link numbers.
 
-    A node's window runs from `opens` up to but not including `closes`. The windows of all nodes lie
-    end to end in one row, where each begins at its `offset`.
+    A node's window runs from `opens` up to but not including `closes`, which is past its deadline.
+    The windows of all nodes lie end to end in one row, where each begins at its `offset`.
     """
 
     start: int

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from dayweave.kernels.arrays import ByColumn, Float32
 from dayweave.kernels.jit import inlined
-from dayweave.model.problem import Problem
+from dayweave.supernetwork.product import Supernetwork
 
 ABSENT = -1
 
 
 class Columns(NamedTuple):
-    """How many columns there are, and which holds each thing, unless it is ABSENT."""
+    """Which column holds each thing, unless it is ABSENT; and any terms that `carry` needs."""
 
     width: int
     has_been_late: int
@@ -31,10 +31,11 @@ class Taken(NamedTuple):
     is_late: bool  # once `carry` has run, the whole day so far counts
 
 
-def columns_for(problem: Problem) -> Columns:
+def columns_for(supernetwork: Supernetwork) -> Columns:
     """The columns that a problem's labels need."""
     needed = []
-    if problem.traveller.reliability < 1:  # otherwise a label that is late is dropped at once
+    # With a reliability of 1, a label that is late is dropped at once.
+    if supernetwork.problem.traveller.reliability < 1:
         needed.append("has_been_late")
 
     def column(name: str) -> int:

@@ -15,9 +15,10 @@ from dayweave.solver.objective import EXPECTED, CompiledObjective, measure
 from dayweave.solver.result import TOLERANCE
 from dayweave.solver.tables import Tables
 from dayweave.solver.timed_graph import TimedGraph
-from dayweave.supernetwork.link_cost import LinkTerms, terms_at
+from dayweave.supernetwork.link_cost import LinkTerms, link_cost, terms_at
 from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_end, piece_in, slot_at
 
+DEADLINES_BIND = -1
 _DIVE_EVERY = 200
 _DEEPEST = 100
 
@@ -31,7 +32,7 @@ class Extension(NamedTuple):
     objective: CompiledObjective
     columns: Columns
     may_be_late: float  # the probability that is allowed
-    last_stay: int  # a stay may end as late as this, or as its node's deadline
+    last_stay: int  # the last minute to which staying can pay, or DEADLINES_BIND
     dominance: bool
     most_children: int  # of any label
 
@@ -120,7 +121,9 @@ def _extend(
             first_until = HORIZON
             for point in range(len(totals)):
                 first_until = min(first_until, labels.clock[parent, point])
-            last_until = max(graph.deadline[head], extension.last_stay)
+            last_until = graph.deadline[head]
+            if extension.last_stay != DEADLINES_BIND:  # then one may set out however late it is
+                last_until = max(last_until, extension.last_stay, first_until)
         for until in range(first_until, last_until + 1):
             child = _Child(parent=parent, link=link, until=until)
             if _take(extension, labels, child, totals):
@@ -177,7 +180,7 @@ def _by_the_tables(row: Records[BySlot], link: _Link, start: int, until: int) ->
     """How a link goes in one point, before any rule about the day so far."""
     if link.stay_rate < np.inf:
         end = max(start, until)
-        cost = link.stay_rate * (end - start)
+        cost = link_cost(link.stay_rate * (end - start), 0.0, end - start, link.terms)
         return Taken(move=link.move, start=start, end=end, cost=cost, is_late=False)
     piece = piece_in(row, slot_at(row, link.first_slot, link.stop_slot, start))
     return Taken(

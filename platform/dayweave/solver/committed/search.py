@@ -8,7 +8,7 @@ from dayweave.solver.bounds.lateness import sure_to_be_late
 from dayweave.solver.bounds.perfect_information import perfect_information
 from dayweave.solver.committed.branching import branches
 from dayweave.solver.committed.carried import columns_for
-from dayweave.solver.committed.extension import Extension, extend_best
+from dayweave.solver.committed.extension import DEADLINES_BIND, Extension, extend_best
 from dayweave.solver.committed.labels import (
     NO_LABEL,
     Labels,
@@ -30,21 +30,21 @@ _TIMES_THAT_BEFORE_SPLITTING = 10
 
 def improve(context: Context, graph: Graph, timed: TimedGraph, result: Result) -> None:
     """Put the graph's best plan into `result`, if it beats the one there."""
-    parts = _extend_labels(context, graph, timed, result)
-    for links in parts:
+    subgraphs = _extend_labels(context, graph, timed, result)
+    for links in subgraphs:
         if result.path:
             context.budget.grace = 0.0
-        # One of several parts says nothing of the others, so it may not raise the lower bound.
-        part = graph.only(links, result.lower_bound if len(parts) > 1 else np.inf)
-        part, timed_part = prune(context, part, result.value)
-        if timed_part:
-            improve(context, part, timed_part, result)
+        # One of several branches says nothing of the others, so it may not raise the lower bound.
+        subgraph = graph.only(links, result.lower_bound if len(subgraphs) > 1 else np.inf)
+        subgraph, timed_subgraph = prune(context, subgraph, result.value)
+        if timed_subgraph:
+            improve(context, subgraph, timed_subgraph, result)
 
 
 def _extend_labels(
     context: Context, graph: Graph, timed: TimedGraph, result: Result
 ) -> list[Bool[ByLink]]:
-    """Search a graph to the end; or, if labels pile up, give the parts to search in its place."""
+    """Search a graph to the end; or, if labels pile up, give the links to search in its place."""
     extension = _extension(context, graph, timed)
     labels = first_label(
         node=timed.start,
@@ -68,8 +68,8 @@ def _extend_labels(
                     return [hopeful]
                 prune_after = np.inf
             if made > split_after:
-                if parts := branches(context.supernetwork, graph):
-                    return parts
+                if subgraphs := branches(context.supernetwork, graph):
+                    return subgraphs
                 split_after = np.inf
             if made + extension.most_children > len(labels.label):
                 context.budget.check(held + 2 * sum(array.nbytes for array in labels))
@@ -83,7 +83,7 @@ def _extend_labels(
 def _extension(context: Context, graph: Graph, timed: TimedGraph) -> Extension:
     reliability = context.traveller.reliability
     day_start = context.traveller.day[0]
-    last_stay = -1
+    last_stay = DEADLINES_BIND
     if reliability == 0:
         # Deadlines do not bind, but once the last piece has begun, later is never better.
         starts = context.tables.pieces["start"]
@@ -94,7 +94,7 @@ def _extension(context: Context, graph: Graph, timed: TimedGraph) -> Extension:
         tables=context.tables,
         bound=perfect_information(context, graph, timed),
         objective=context.objective,
-        columns=columns_for(context.supernetwork.problem),
+        columns=columns_for(context.supernetwork),
         may_be_late=0.0 if reliability == 1 else 1 - reliability + ROUNDING,
         last_stay=last_stay,
         dominance=context.shortcuts.dominance,
