@@ -35,6 +35,9 @@ EXPLOSIVE = {
     ),
     "a flat list": ("a: [" + "1," * 2_100_000 + "]", "2,000,000 values"),
     "a block list": ("a:\n" + "- 1\n" * 1_000_000, "line 2: .*400,000 items"),
+    "lists of lists": ("a: [" + "[[1]]," * 700_000 + "]", "2,000,000 values"),
+    "bare dashes": ("a:\n" + "-\n" * 2_100_000, "2,000,000 values"),
+    "a long text, often": (f"- &a {'x' * 10**6}\n" + "- *a\n" * 1000, "50,000,000 characters"),
     "a flat list in JSON": (json.dumps({"a": [0] * 500_000}), "400,000 items"),
     "lists in JSON": (json.dumps({"a": [[[]]] * 1_100_000}), "2,000,000 values"),
     "nested JSON": ("[" * 40 + "]" * 40, "nested more than 32"),
@@ -101,7 +104,7 @@ def test_faults_far_down_a_long_file_have_their_lines(tmp_path):
     ],
 )
 def test_what_values_mean(text, data):
-    assert repr(parse(text, "t.yaml")) == repr(data)
+    assert repr(parse(text, "t.yaml").data) == repr(data)
 
 
 @pytest.mark.parametrize(
@@ -110,6 +113,8 @@ def test_what_values_mean(text, data):
         ("a: 1\n---\nb: 2", "line 2: .*second document"),
         ("a: !!python/name:os.system x", "line 1: .*tag"),
         ("a:\n  <<: 1", "line 2: .*only mappings"),
+        ('a: "\\U99999999"', "not valid YAML"),
+        ("%YAML 1.3\n---\na: 1", "not valid YAML"),
         ("a: 1\n[b]: 2", "line 2: .*a key is a list"),
     ],
 )
@@ -120,7 +125,7 @@ def test_what_is_refused(text, message):
 
 def test_files_read_as_they_do_in_a_full_reader_of_version_1_2():
     for path in [*(known.CASES / "small" / "01").glob("*.yaml"), *known.TOWNS[0].glob("*.yaml")]:
-        assert parse(path.read_text(), path) == known.loaded(path)
+        assert parse(path.read_text(), path).data == known.loaded(path)
 
 
 def test_what_is_written_reads_back_alike_in_versions_1_1_and_1_2(tmp_path):
@@ -147,4 +152,4 @@ def test_what_is_written_reads_back_alike_in_versions_1_1_and_1_2(tmp_path):
     text = path.read_text(encoding="utf-8")
     assert yaml.load(text, yaml.SafeLoader) == data
     assert YAML(typ="safe", pure=True).load(text) == data
-    assert parse(read_text(path, 1), path) == data
+    assert parse(read_text(path, 1), path).data == data

@@ -145,6 +145,8 @@ def test_a_manifest_that_is_wrong(good, refused, part, changes, message):
         (b'"vehicles":["car"', b'"vehicles":[["car"]', "mixed list"),
         (b'"timing":', b'"tuning":', "timing"),
         (b'{"bytes":"', b'{"bites":"', "bites"),
+        (b'{"bytes":"', b'{"bytes":"AAAA', "a point is amiss"),
+        (b'"origin":', b'"failure_details":"{","origin":', "damaged"),
     ],
 )
 def test_a_traveller_who_is_wrong(good, refused, old, new, message):
@@ -194,6 +196,25 @@ def test_arrays_that_unpack_to_far_too_much(good, good_map, refused):
     refused(good_map | {"city.npz": bomb}, "unpacks to over 200 times")
     refused(good | {"points.npz": bomb}, "unpacks to over 200 times")
     refused(good_map | {"city.npz": zipped({"json.npy": zeros(0, declared=2**40)})}, "cut short")
+
+
+def test_headways_that_would_explode(good, refused):
+    city = json.loads(good["city.json"])
+    line = {"id": "1", "mode": "bus", "stops": ["home", "office"] * 300, "minutes": [1] * 599}
+    city["lines"] = [line | {"departures": {"from": "0:00", "to": "70:00", "every": 1}}]
+    refused(good | {"city.json": json.dumps(city).encode()}, "2,000,000 calls")
+
+
+def test_what_is_odd_but_can_really_be_stored_is_imported(store, name, tmp_path, caplog):
+    """An id from a file's name, and a closure that the city's last load has made senseless."""
+    store.load_city(name, network=known.RIVERSIDE)
+    store.create_scenario(name, name, settings={"closed_lines": "Red"})
+    (tmp_path / "spaced .yaml").write_text("home: home\nactivities: []")
+    store.add_travellers(name, tmp_path)
+    store.load_city(name, network=known.loaded(known.RIVERSIDE) | {"lines": []})
+    exported(store, name, tmp_path / "odd.zip")
+    assert store.import_scenario(tmp_path / "odd.zip")["travellers"] == 1
+    assert "does not suit its city" in caplog.text and "Red" in caplog.text
 
 
 def test_a_city_that_was_there_stays(store, riverside, tmp_path):

@@ -94,6 +94,28 @@ def test_a_write_that_stops_halfway_is_never_seen(
     assert invariants(store, riverside) == store.query(UNFINISHED) == []
 
 
+@pytest.mark.parametrize("moment", ["_write_once", "_finish"])
+def test_a_traveller_who_is_replaced_meanwhile_gets_no_half(
+    store, riverside, tiny_batches, monkeypatch, moment
+):
+    transaction = Database.transaction
+
+    def interfering(self, work, *, write=True):
+        # The transaction that publishes is given what finishes the writes.
+        parts = [work, *getattr(work, "args", ())]
+        if any(getattr(each, "func", None) is getattr(staging, moment) for each in parts):
+            monkeypatch.setattr(Database, "transaction", transaction)
+            store.remove_traveller(riverside, "commuter")
+            store.add_travellers(riverside, COMMUTER)
+        return transaction(self, work, write=write)
+
+    monkeypatch.setattr(Database, "transaction", interfering)
+    with pytest.raises(dayweave.StoreError, match="run this one again"):
+        store.plan(riverside)
+    assert invariants(store, riverside) == store.query(UNFINISHED) == []
+    assert store.plan(riverside)[0].optimal
+
+
 def wide_network(routes):
     path = {"from": "home", "to": "shop", "mode": "walk", "minutes": 10, "delay": {"sd": 1}}
     ids = (f"r{number}" for number in range(routes))

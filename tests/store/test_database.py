@@ -26,6 +26,9 @@ def test_connection_faults_name_their_remedy(store):
         dayweave.connect(uri, password=password, database="absent")
     with pytest.raises(dayweave.InputError, match="bolt://"):
         dayweave.connect("localhost")
+    with pytest.raises(dayweave.InputError, match="NEO4J_PASSWORD") as caught:
+        dayweave.connect(uri.replace("//", "//neo4j:s3cret@"))
+    assert "s3cret" not in str(caught.value)
     with socket.socket() as closed, pytest.raises(dayweave.StoreError, match="does not answer"):
         closed.bind(("127.0.0.1", 0))
         dayweave.connect(f"bolt://127.0.0.1:{closed.getsockname()[1]}")

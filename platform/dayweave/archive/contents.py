@@ -16,7 +16,7 @@ from dayweave.model.support import MOST_DELAY, SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
 from dayweave.store import plans
 from dayweave.store.cities import CityRecord
-from dayweave.store.dumps import Dump, Node, Relationship
+from dayweave.store.dumps import Dump, Node, Relationship, unpacked
 from dayweave.store.scenarios import ScenarioRecord
 
 _KEYS = {"Traveller": "traveller:", "Supernetwork": "supernetwork:", "Plan": "plan:"}
@@ -105,12 +105,17 @@ def traveller_dump(data: Any) -> Dump:
     traveller = dump.nodes[0].properties
     _require(type(traveller["id"]) is str and type(traveller["origin"]) is str, "an id is amiss")
     if "definition" in traveller:
-        model = read(Traveller, json.loads(traveller["definition"]), traveller["id"]).model
-        _require(model.id == traveller["id"], f"{traveller['id']} is defined under another id")
+        definition = json.loads(traveller["definition"])
+        _require(definition["id"] == traveller["id"], f"{traveller['id']} has another's definition")
+        # An id that came from a file's name was never held to the rules for one in a file.
+        read(Traveller, definition | {"id": "traveller"}, traveller["id"])
+    details = json.loads(traveller.get("failure_details", "{}"))
+    _require(type(details.get("explanation", {})) is dict, "a failure is amiss")
     for number, node in enumerate(dump.nodes):
         _check_node(node, traveller["id"], is_first=number == 0)
     _check_links(dump)
     _check_plans(dump)
+    _check_supernetworks(dump)
     return dump
 
 
@@ -159,3 +164,16 @@ def _check_plans(dump: Dump) -> None:
             numbers = sorted(step["seq"] for step in its_steps)
             _require(numbers and numbers == list(range(len(numbers))), "a plan lacks steps")
             plans.plan_of({"plan": node.properties, "steps": its_steps, "places": []})
+
+
+def _check_supernetworks(dump: Dump) -> None:
+    for link in dump.links:
+        point = dump.nodes[link.head]
+        if link.type == "HAS" and "SupportPoint" in point.labels:
+            axes = dump.nodes[link.tail].properties
+            delays = len(axes["components"]) * len(axes["zones"])
+            _require(len(unpacked(point.properties["minutes"])) == 2 * delays, "a point is amiss")
+    for node in dump.nodes:
+        if "Supernetwork" in node.labels:
+            _require(type(json.loads(node.properties["network"])) is dict, "a network is amiss")
+            read(Traveller, json.loads(node.properties["traveller"]) | {"id": "traveller"})

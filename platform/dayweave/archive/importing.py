@@ -17,8 +17,10 @@ from dayweave.city.city import unpack
 from dayweave.errors import DayweaveError, InputError
 from dayweave.formats.reading import read
 from dayweave.model.network import Network
+from dayweave.model.problem import check_size
 from dayweave.model.support import SupportPoints
-from dayweave.progress import advance
+from dayweave.progress import advance, log
+from dayweave.scenarios.setup import check_against_city
 from dayweave.store import cities, scenarios, schema
 from dayweave.store.cities import CityRecord
 from dayweave.store.database import Database
@@ -76,6 +78,11 @@ def import_scenario(db: Database, path: Path, name: str | None, city_name: str |
             _store_scenario(
                 db, path, unzipper, record._replace(name=name, city=stored_city), points
             )
+    try:
+        check_against_city(db, scenarios.find(db, name))
+    except InputError as error:
+        # A city can be loaded again under a scenario, so a true archive can be like this too.
+        log.warning("%s is imported as it was, but does not suit its city: %s", name, error)
     return name
 
 
@@ -137,6 +144,9 @@ def _city(
 def _store_city(db: Database, unzipper: Unzipper, city: CityRecord, name: str) -> None:
     if city.kind == "network":
         network = read(Network, dict(unzipper.json("city.json")), "city.json").model
+        # An export spells its timetables out, so only headways could grow beyond the allowance.
+        if any(line.timetable is None for line in network.lines):
+            check_size(network)
         store_network(db, name, network, city.version)
         return
     data = unzipper.bytes("city.npz")

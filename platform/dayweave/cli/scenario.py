@@ -83,7 +83,7 @@ def _setting(text: str) -> Any:
     from dayweave.formats.documents import parse
 
     key, value = pair("--set", text)
-    setting = parse(value, Path(f"--set {key}"))
+    setting = parse(value, Path(f"--set {key}")).data
     for part in reversed(key.split(".")):
         setting = {part: setting}
     return setting

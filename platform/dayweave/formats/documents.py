@@ -3,8 +3,9 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from ruamel.yaml import YAML
@@ -26,15 +27,47 @@ from dayweave.model.fields import Location
 
 MOST_MEGABYTES = 16
 _MOST_FOR_THE_SLOW_PARSER = 100_000  # characters, which it reads in about a second
-_SYNTAX_ERRORS = (yaml.YAMLError, YAMLError, ValueError)
+_SYNTAX_ERRORS = (yaml.YAMLError, YAMLError, AssertionError, OverflowError, ValueError)
 
 
-def parse(text: str, path: Path) -> Any:
-    """The data in a YAML or JSON text."""
+class Document(NamedTuple):
+    """A file's data, and where its parts stand. The reader of JSON gives no `lines`."""
+
+    data: Any
+    text: str
+    lines: Lines | None = None
+
+    def lines_of(self, locations: Sequence[Location]) -> list[int | None]:
+        """The line of each field, or of the nearest thing around it that the text has."""
+        document = self
+        if self.lines is None:
+            with suppress(Refusal, *_SYNTAX_ERRORS):
+                document = _yaml(self.text)
+        return [_line_of(document, location) for location in locations]
+
+
+def _line_of(document: Document, location: Location) -> int | None:
+    line = None
+    data = document.data
+    for part in location if document.lines else ():
+        lines = (document.lines or {}).get(id(data))
+        if isinstance(data, list) and isinstance(part, int) and lines and part < len(lines):
+            line = lines[part]
+            data = data[part]
+        elif isinstance(data, dict) and lines:
+            keys = (key for key in lines if key in data and str(key).lower() == str(part).lower())
+            for key in islice(keys, 1):
+                line = lines[key]
+                data = data[key]
+    return line
+
+
+def parse(text: str, path: Path) -> Document:
+    """What a YAML or JSON text holds."""
     try:
         _check_punctuation(text)
         with suppress(ValueError):
-            return _checked_json(text)
+            return Document(data=_checked_json(text), text=text)
         return _yaml(text)
     except Refusal as refusal:
         raise InputError(f"{_place(path, refusal.line)}: {refusal}") from None
@@ -48,10 +81,11 @@ def _place(path: Path, line: int | None) -> str:
 
 def _check_punctuation(text: str) -> None:
     """Refuse at a glance what plainly has too many values: each of these marks stands for one."""
-    items = text.count(",") + text.count("- ")
-    keys = text.count(": ") + text.count(":\n")
-    groups = text.count("[") + text.count("{")
-    if max(items, keys, groups) > MOST_VALUES:
+    before_a_comma = text.count(",")
+    last_in_brackets = text.count("[") + text.count("{") - text.count("[]") - text.count("{}")
+    after_a_dash = text.count("- ") + text.count("-\n")
+    after_a_key = text.count(": ") + text.count(":\n")
+    if max(before_a_comma + last_in_brackets + after_a_dash, after_a_key) > MOST_VALUES:
         raise too_many_values()
 
 
@@ -81,50 +115,26 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return data
 
 
-def _yaml(text: str, lines: Lines | None = None) -> Any:
+def _yaml(text: str) -> Document:
     """libyaml is quick, but lacks a few forms of YAML 1.2, such as accents in an anchor's name."""
-    if not yaml.__with_libyaml__:
-        return YamlBuilder(_slow_events(text), lines).document()
-    try:
-        return YamlBuilder(iter(yaml.CSafeLoader(text).get_event, None), lines).document()
-    except yaml.YAMLError:
-        if len(text) > _MOST_FOR_THE_SLOW_PARSER:
-            raise
-    if lines:
-        lines.clear()
-    return YamlBuilder(_slow_events(text), lines).document()
+    if yaml.__with_libyaml__:
+        try:
+            return _built(text, iter(yaml.CSafeLoader(text).get_event, None))
+        except yaml.YAMLError:
+            if len(text) > _MOST_FOR_THE_SLOW_PARSER:
+                raise
+    return _built(text, iter(YAML(typ="safe", pure=True).parse(text)))
 
 
-def _slow_events(text: str) -> Iterator[Any]:
-    return iter(YAML(typ="safe", pure=True).parse(text))
+def _built(text: str, events: Iterator[Any]) -> Document:
+    builder = YamlBuilder(events)
+    return Document(data=builder.document(), text=text, lines=builder.lines)
 
 
 def _syntax_message(error: Exception, text: str, path: Path) -> str:
     mark = getattr(error, "problem_mark", None)
-    problem = str(getattr(error, "problem", None) or error).splitlines()[0]
+    problem = str(getattr(error, "problem", None) or error).partition("\n")[0]
     remedy = "check the indentation, brackets and quotes there"
     if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
         remedy = "use spaces, not tabs"
     return f"{_place(path, mark and mark.line + 1)}: not valid YAML or JSON ({problem}); {remedy}"
-
-
-def lines_of(text: str, locations: Sequence[Location]) -> list[int | None]:
-    """The line of each field, or of the nearest thing around it that the text has."""
-    lines: Lines = {}
-    try:
-        data = _yaml(text, lines)
-    except (Refusal, *_SYNTAX_ERRORS):
-        data = None
-    return [_line_of(data, lines, location) for location in locations]
-
-
-def _line_of(data: Any, lines: Lines, location: Location) -> int | None:
-    line = None
-    for part in location:
-        entries = lines.get(id(data), {}) if isinstance(data, dict | list) else {}
-        if isinstance(data, dict):
-            part = next((key for key in entries if str(key).lower() == str(part).lower()), part)
-        if part in entries:
-            line = entries[part]
-            data = data[part]
-    return line

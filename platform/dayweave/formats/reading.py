@@ -41,7 +41,7 @@ class Read(Generic[R]):
 
     model: R
     origin: str
-    text: str = ""
+    document: documents.Document | None = None  # if it is from a file
 
     @contextmanager
     def blame(self) -> Iterator[None]:
@@ -50,7 +50,7 @@ class Read(Generic[R]):
             yield
         except FieldError as error:
             faults = [_Fault(location=error.location, problem=str(error))]
-            raise InputError(_messages(self.origin, self.text, faults)[0]) from None
+            raise InputError(_messages(self.origin, self.document, faults)[0]) from None
 
 
 def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
@@ -59,31 +59,36 @@ def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
     if isinstance(source, kind):
         return Read(model=source, origin=label)
     if isinstance(source, Mapping):
-        return _checked(kind, dict(source), label, "")
+        return _checked(kind, dict(source), label, None)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{label}: give a path, a dict or a {kind.__name__}, not a {type(source).__name__}"
         )
     path = Path(source)
     text = read_text(path, documents.MOST_MEGABYTES)
-    data = documents.parse(text, path)
+    document = documents.parse(text, path)
+    data = document.data
     if isinstance(data, dict):
         data.pop("$schema", None)
     elif data is not None:
         raise InputError(
             f"{path}: is not a {label} file; it must hold keys with values, in YAML or JSON"
         )
-    return _checked(kind, data or {}, str(path), text)
+    return _checked(kind, data or {}, str(path), document)
 
 
-def _checked(kind: type[R], data: dict[str, Any], origin: str, text: str) -> Read[R]:
+def _checked(
+    kind: type[R], data: dict[str, Any], origin: str, document: documents.Document | None
+) -> Read[R]:
     try:
         return Read(
-            model=kind.model_validate(data, context={"file": bool(text)}), origin=origin, text=text
+            model=kind.model_validate(data, context={"file": document is not None}),
+            origin=origin,
+            document=document,
         )
     except ValidationError as error:
         faults = _messages(
-            origin, text, [_fault(detail) for detail in error.errors()[:_MOST_FAULTS]]
+            origin, document, [_fault(detail) for detail in error.errors()[:_MOST_FAULTS]]
         )
         if error.error_count() > _MOST_FAULTS:
             faults.append(f"and at least {error.error_count() - _MOST_FAULTS} more")
@@ -109,9 +114,9 @@ def _fault(detail: Mapping[str, Any]) -> _Fault:
     )
 
 
-def _messages(origin: str, text: str, faults: list[_Fault]) -> list[str]:
+def _messages(origin: str, document: documents.Document | None, faults: list[_Fault]) -> list[str]:
     locations = [fault.location for fault in faults]
-    lines = documents.lines_of(text, locations) if text else [None] * len(faults)
+    lines = document.lines_of(locations) if document else [None] * len(faults)
     messages = []
     for (location, problem), line in zip(faults, lines, strict=True):
         field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 MOST_DEPTH = 32
 MOST_VALUES = 2_000_000
 MOST_ITEMS = 400_000  # of one list or mapping
+MOST_REPEATED_CHARACTERS = 50_000_000  # that aliases stand for
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
@@ -31,7 +32,7 @@ _TAG = "tag:yaml.org,2002:"
 _TEXT_TAGS = ("!", f"{_TAG}str", f"{_TAG}timestamp")
 _OTHER_TAGS = tuple(_TAG + name for name in ("int", "float", "bool", "null", "map", "seq", "omap"))
 
-Lines = dict[int, dict[Any, int]]  # by the `id` of a list or dict: the line of each entry
+Lines = dict[int, Any]  # by the `id` of a list or dict: one of its shape, with each entry's line
 
 
 class Refusal(Exception):
@@ -66,16 +67,18 @@ class _Anchored(NamedTuple):
     data: Any
     values: int  # within it, with aliases expanded
     height: int
+    characters: int
 
 
 class YamlBuilder:
     """Reads one document from the events of PyYAML's or of ruamel.yaml's parser."""
 
-    def __init__(self, events: Iterator[Any], lines: Lines | None = None) -> None:
+    def __init__(self, events: Iterator[Any]) -> None:
         self._next = events.__next__
-        self._lines = lines
+        self.lines: Lines = {}
         self._anchors: dict[str, _Anchored] = {}
         self._values = 0
+        self._repeated = 0
         self._deepest = 0
         self._readers: dict[str, Callable[[Any, int], Any]] = {
             "ScalarEvent": _scalar,
@@ -111,7 +114,9 @@ class YamlBuilder:
         data = reader(event, depth)
         values = self._values - values_before
         height = self._deepest - depth
-        self._anchors[event.anchor] = _Anchored(data=data, values=values, height=height)
+        self._anchors[event.anchor] = _Anchored(
+            data=data, values=values, height=height, characters=_characters(data)
+        )
         self._deepest = max(self._deepest, deepest_before)
         return data
 
@@ -124,6 +129,10 @@ class YamlBuilder:
         anchored = self._anchors[event.anchor]
         self._reach(depth + anchored.height, event)
         self._count(anchored.values, event)
+        self._repeated += anchored.characters
+        if self._repeated > MOST_REPEATED_CHARACTERS:
+            problem = f"repeats more than {MOST_REPEATED_CHARACTERS:,} characters through aliases"
+            raise Refusal(f"{problem}; use fewer", event)
         return anchored.data
 
     def _reach(self, depth: int, event: Any) -> None:
@@ -140,22 +149,25 @@ class YamlBuilder:
     def _sequence(self, start: Any, depth: int) -> Any:
         self._reach(depth + 1, start)
         items: list[Any] = []
-        lines = None if self._lines is None else self._lines.setdefault(id(items), {})
+        lines: list[int] = []
+        self.lines[id(items)] = lines
         while type(event := self._next()).__name__ != "SequenceEndEvent":
             if len(items) == MOST_ITEMS:
                 raise too_many_items(start)
-            if lines is not None:
-                lines[len(items)] = event.start_mark.line + 1
+            lines.append(event.start_mark.line + 1)
             items.append(self._node(event, depth + 1))
         self._count(len(items), start)
         if str(start.tag) == f"{_TAG}omap":
-            return _merged(items[::-1], start)
+            merged = _merged(items[::-1], start)
+            self.lines[id(merged)] = {}
+            return merged
         return items
 
     def _mapping(self, start: Any, depth: int) -> dict[Any, Any]:
         self._reach(depth + 1, start)
         data: dict[Any, Any] = {}
-        lines = None if self._lines is None else self._lines.setdefault(id(data), {})
+        lines: dict[Any, int] = {}
+        self.lines[id(data)] = lines
         inherited = None
         while type(event := self._next()).__name__ != "MappingEndEvent":
             if len(data) == MOST_ITEMS:
@@ -171,14 +183,21 @@ class YamlBuilder:
                 inherited = _merged(value if isinstance(value, list) else [value], event)
                 continue
             data[key] = value
-            if lines is not None:
-                lines[key] = event.start_mark.line + 1
+            lines[key] = event.start_mark.line + 1
         self._count(len(data), start)
         if inherited:  # its keys come first, and this mapping's own values win
             inherited |= data
             data.clear()
             data |= inherited
         return data
+
+
+def _characters(data: Any) -> int:
+    if isinstance(data, dict):
+        return sum(map(_characters, data)) + sum(map(_characters, data.values()))
+    if isinstance(data, list):
+        return sum(map(_characters, data))
+    return len(data) if isinstance(data, str) else 0
 
 
 def _merged(mappings: list[Any], event: Any) -> dict[Any, Any]:

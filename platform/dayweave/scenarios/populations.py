@@ -84,7 +84,7 @@ def generate(
 
 def _entry(traveller: Read[Traveller]) -> Entry:
     model = traveller.model
-    if "id" not in model.model_fields_set and traveller.text:
+    if "id" not in model.model_fields_set and traveller.document:
         model = model.model_copy(update={"id": legible(Path(traveller.origin).stem)})
     return Entry(id=model.id, origin=traveller.origin, traveller=model)
 

@@ -88,6 +88,13 @@ def copy_scenario(
         travellers.add(db, name, entries, draft.writer)
 
 
+def check_against_city(db: Database, record: ScenarioRecord) -> None:
+    """Raise what creating a stored scenario would, if its settings or date do not suit its city."""
+    if record.date or record.settings:
+        settings = read(Settings, record.settings)
+        _checked(db, record.name, record.city, record.date, settings)
+
+
 def _checked(
     db: Database, name: str, city: str, date: Date, settings: Read[Settings]
 ) -> ScenarioRecord:

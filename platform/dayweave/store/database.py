@@ -48,6 +48,10 @@ class Database:
         self.address = address
         self.uri = address.uri
         self.database = database
+        if "@" in address.uri:  # the driver would refuse it too, but with the password in its words
+            raise InputError(
+                "NEO4J_URI: take the login out of it, and set NEO4J_USERNAME and NEO4J_PASSWORD"
+            )
         receive_buffer.protect()
         try:
             self._driver = neo4j.GraphDatabase.driver(

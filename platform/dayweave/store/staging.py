@@ -38,10 +38,10 @@ def staged(
         db.transaction(partial(_begin, owner, root))
         for number, write in enumerate(chain(held, remaining), 1):
             db.transaction(partial(_write_once, owner, root, number, write))
-        yield partial(_write_all, root, [])
+        yield partial(_finish, root, number)
     finally:
         with suppress(StoreError):
-            db.write("traveller/abandon_draft", root=root)
+            db.write("traveller/abandon_draft", owner=owner, root=root)
     clear_leftovers(db, owner)
 
 
@@ -56,10 +56,22 @@ def _begin(owner: str, root: str, run: Run) -> None:
 
 
 def _write_once(owner: str, root: str, number: int, write: Write, run: Run) -> None:
-    """If the traveller has been removed meanwhile, the transaction that publishes will say so."""
     run("traveller/lock", key=owner)
-    if any(row["fresh"] for row in run("traveller/claim_batch", root=root, batch=number)):
+    if not (claimed := run("traveller/claim_batch", root=root, batch=number)):
+        raise _lost()
+    if claimed[0]["fresh"]:
         write.run(run, root)
+
+
+def _finish(root: str, batches: int, run: Run) -> None:
+    if not run("traveller/finish_draft", root=root, batches=batches):
+        raise _lost()
+
+
+def _lost() -> StoreError:
+    return StoreError(
+        "Another command removed a traveller while they were being planned; run this one again."
+    )
 
 
 def clear_leftovers(db: Database, owner: str) -> None:
@@ -81,6 +93,7 @@ def remove_some(run: Run, owner: str) -> bool:
     """Delete a traveller, or else a batch of their bulk. Say whether more is left."""
     run("traveller/lock", key=owner)
     run("supernetwork/retire", owner=owner)
+    run("traveller/abandon_draft", owner=owner, root=None)
     roots = run("traveller/leftovers", owner=owner, all=True)
     if any(clear_some(run, root["key"]) for root in roots):
         return True

@@ -3,7 +3,6 @@
 MATCH (traveller:Dayweave {key: $owner})
 MERGE (plan:Dayweave {key: 'plan:' + $properties.id})
 MERGE (traveller)-[:HAS]->(plan)
-REMOVE plan:TravellerDraft, plan.batches, plan.touched
 SET plan:Plan, plan += $properties, plan.created = datetime()
 WITH plan
 CALL (plan) {

@@ -2,5 +2,4 @@
 MATCH (traveller:Dayweave {key: $owner})
 MERGE (root:Dayweave {key: $key})
 MERGE (traveller)-[:HAS]->(root)
-REMOVE root:TravellerDraft, root.batches, root.touched
 SET root:Supernetwork, root += $properties
