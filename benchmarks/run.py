@@ -8,6 +8,7 @@ import bad_mornings
 import cities
 import fitting
 import fresh_days
+import limits
 import population
 import revisions
 import speed
@@ -25,6 +26,7 @@ PARTS = {
     "choice-set": cities.choice_sets,
     "population": population.run,
     "r5": cities.against_r5,
+    "limits": limits.run,
 }
 NEED_DATA = ("job", "cities", "choice-set", "population", "r5")
 
