@@ -7,6 +7,7 @@ import pytest
 
 import dayweave
 import known
+from dayweave.formats.reading import read
 from stored import TOWN
 
 CAFE = os.fsdecode("café".encode("cp1252"))
@@ -31,6 +32,12 @@ def test_a_map_and_a_feed(store, name, tmp_path):
     gtfs = shutil.copytree(TOWN / "gtfs", tmp_path / CAFE)
     city = store.load_city(name, osm=osm, gtfs=gtfs)
     assert city["sources"] == ["café.osm", "café"] and city["streets"] and city["trips"]
+
+
+def test_in_a_warning(tmp_path, caplog):
+    (path := tmp_path / f"{CAFE}.yaml").write_bytes("home: café\nactivities: []".encode("cp1252"))
+    read(dayweave.Traveller, path)
+    assert b"Windows-1252" in caplog.text.encode()
 
 
 def test_such_bytes_in_a_name_are_bad_input(store):

@@ -57,13 +57,13 @@ def read_extract(path: Path, box: Box | None) -> Extract:
     passes = (_read_relations, _read_tagged, _read_positions)
     try:
         for done, read in enumerate(passes):
-            advance(f"Reading {path.name}", done, len(passes))
+            advance(f"Reading {legible(path.name)}", done, len(passes))
             read(file, extract)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path}: is damaged or not a map ({error}); fetch it again, or {_REMEDY}"
         ) from None
-    advance(f"Reading {path.name}", len(passes), len(passes))
+    advance(f"Reading {legible(path.name)}", len(passes), len(passes))
     if box:
         extract.positions = {node: at for node, at in extract.positions.items() if box.holds(*at)}
     return extract

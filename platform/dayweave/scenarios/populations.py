@@ -46,7 +46,7 @@ def add(db: Database, scenario: str, sources: Sequence[Source], crs: str | None)
         advance("Checking travellers", count, len(sources))
     travellers.add(db, scenario, entries.values())
     if faults := [entry.fault for entry in entries.values() if entry.fault]:
-        shown = "\n".join(faults[:_MOST_SHOWN])
+        shown = legible("\n".join(faults[:_MOST_SHOWN]))
         log.warning(
             "%d could not be read, and `dayweave traveller list` keeps the reasons:\n%s",
             len(faults),
