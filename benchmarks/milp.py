@@ -12,7 +12,6 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from dayweave.model.problem import Problem
@@ -24,7 +23,14 @@ from dayweave.solver.timed_graph import TimedGraph, prune
 from dayweave.supernetwork.link_cost import terms_at
 from dayweave.supernetwork.moves import STAY
 from dayweave.supernetwork.product import Supernetwork
-from dayweave.supernetwork.steps.pieces import HORIZON, piece_cost, piece_cost_slope, piece_end
+from dayweave.supernetwork.steps.pieces import (
+    HORIZON,
+    PIECE,
+    Piece,
+    piece_cost,
+    piece_cost_slope,
+    piece_end,
+)
 
 SCALE = 10**6
 
@@ -53,7 +59,8 @@ def _segments(timed: TimedGraph, tables: Tables, tail: int, link: int, point: in
     row = tables.pieces[point, tables.first_slot[move] : tables.first_slot[move + 1]]
     terms = terms_at(timed.terms, link)
     found = []
-    for piece, following in pairwise(row.view(np.recarray)):
+    pieces = [Piece(**dict(zip(PIECE.names, each, strict=True))) for each in row.tolist()]
+    for piece, following in pairwise(pieces):
         first = int(max(piece.start, timed.opens[tail]))
         last = int(min(following.start, timed.closes[tail])) - 1
         if first <= last and not piece.lateness and piece.base < math.inf:
