@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from dayweave.city.calendar import describe_dates, typical_day
 from dayweave.city.city import City, pack
 from dayweave.city.currency import currencies_of
 from dayweave.city.geometry import Box
+from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
 from dayweave.formats.text import legible
 from dayweave.progress import log
@@ -18,6 +20,7 @@ from dayweave.routing.streets.footpaths import find_footpaths
 from dayweave.store.cities import drafting
 from dayweave.store.database import Database
 from dayweave_loaders.city.graph import stop_snaps, write_city
+from dayweave_loaders.city.timezone import choose_timezone
 from dayweave_loaders.gtfs import read_gtfs
 from dayweave_loaders.osm import read_osm
 
@@ -39,6 +42,9 @@ def read_city(
             codes[0],
         )
     streets, places = read_osm(osm, dropped, box) if osm else (None, None)
+    if timetable:
+        timetable = replace(timetable, timezone=choose_timezone(timetable, streets, box))
+        _report_other_zones(timetable)
     return City(
         name=name,
         streets=streets,
@@ -46,6 +52,12 @@ def read_city(
         timetable=timetable,
         footpaths=find_footpaths(streets, timetable) if timetable else None,
     )
+
+
+def _report_other_zones(timetable: Timetable) -> None:
+    for feed, zone in sorted({(route["feed"], route["timezone"]) for route in timetable.routes}):
+        if zone and zone != timetable.timezone:
+            log.info("The times of %s are in %s, and shown in %s.", feed, zone, timetable.timezone)
 
 
 def store_city(
@@ -96,6 +108,8 @@ def _contents(city: City) -> dict[str, Any]:
             "dates_with_service": describe_dates(timetable),
             "typical_date": str(typical_day(timetable)),
         }
+        if timetable.timezone:
+            contents["timezone"] = timetable.timezone
         if currency := currencies_of(timetable).main:
             contents["currency"] = currency
     return contents

@@ -10,6 +10,7 @@ from dayweave.city.geometry import Array, Box, LatLon, offsets
 from dayweave.city.timetable import FeedRoute, Stop, Timetable, Transfer
 from dayweave.errors import InputError
 from dayweave_loaders.gtfs import values
+from dayweave_loaders.gtfs.agencies import read_agencies, stop_timezone
 from dayweave_loaders.gtfs.fares_v1 import lowest_fares, read_fares_v1
 from dayweave_loaders.gtfs.fares_v2 import Numbers, read_fares_v2
 from dayweave_loaders.gtfs.files import Feed, Row
@@ -90,6 +91,7 @@ class Builder:
             "platform_code",
             "zone_id",
             "wheelchair_boarding",
+            "stop_timezone",
         )
         rows = {
             row["stop_id"]: row
@@ -119,13 +121,15 @@ class Builder:
                     station=-1,
                 )
             )
+            if zone := stop_timezone(row, station, self._dropped):
+                self._stops[-1]["timezone"] = zone
             self._positions.append(position)
         for name, number in numbers.items():
             self._stops[number]["station"] = numbers.get(rows[name]["parent_station"], -1)
         return numbers
 
     def _add_routes(self, feed: Feed) -> _Numbers:
-        listed = feed.rows("agency.txt", (), ("agency_id", "agency_name", "agency_timezone"))
+        listed = read_agencies(feed, self._dropped)
         agencies = {row["agency_id"]: row for row in listed}
         optional = ("route_type", "route_short_name", "route_long_name", "agency_id")
         rows = feed.rows("routes.txt", ("route_id",), optional)

@@ -13,11 +13,13 @@ from dayweave.choice_set.fares import LineFares, fares_by_trip
 from dayweave.choice_set.routes import Walk
 from dayweave.choice_set.tickets import ticketed
 from dayweave.choice_set.timing import OVERTIME
+from dayweave.city.clocks import clock_on
 from dayweave.city.geometry import Array
 from dayweave.model import polyline
-from dayweave.model.clock import LAST_MINUTE
+from dayweave.model.clock import LAST_MINUTE, wall_clock
 from dayweave.model.fields import Delay
 from dayweave.model.network import Line, Ticket
+from dayweave.progress import log
 from dayweave.routing.transit.service import Service, Sign, carries_bikes
 from dayweave.routing.transit.transfers import rules_of
 
@@ -53,6 +55,7 @@ def lay_out_transit(
     A stop with a rule on changing gets a second site, for boarding, and a change there takes a walk
     between the two.
     """
+    _warn_of_clock_change(service, day)
     ruled = _ruled_stops(atlas, service, journeys)
     sites: dict[tuple[int, bool], Site] = {}
 
@@ -111,6 +114,17 @@ def lay_out_transit(
         fares[name] = cut.fares
     priced, tickets = ticketed(zip(lines.values(), fares.values(), strict=True), atlas.settings)
     return Transit(lines=priced, walks=walks, tickets=tickets, fares=fares)
+
+
+def _warn_of_clock_change(service: Service, day: tuple[int, int]) -> None:
+    for before, after in clock_on(service.timetable, service.day).changes():
+        if day[0] < before and min(before, after) < day[1]:
+            log.warning(
+                "Clocks go from %s to %s within this day. The plan's times are by the clock, so "
+                "check any step or change that spans that moment.",
+                wall_clock(before),
+                wall_clock(after),
+            )
 
 
 def _cuts(

@@ -1,17 +1,33 @@
 """Which services run on which dates."""
 
 from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from dayweave.city.city import City
-from dayweave.city.geometry import Array
+from dayweave.city.clocks import clock_on, zone_named
+from dayweave.city.geometry import Array, offsets
 from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
+from dayweave.kernels.arrays import ByTrip, Int64
+from dayweave.model.clock import DAY
+from dayweave.progress import log
 
 _LONGEST_CALENDAR_DAYS = 200 * 366
 _LONGEST_BREAK_DAYS = 7
 _MOST_SPANS = 8
+_ZONES_APART_DAYS = 2  # the most by which the dates of two zones differ
+
+
+class DatedTrips(NamedTuple):
+    """Trips of the timetable, each once for every service day on which it is wanted."""
+
+    trip: Int64[ByTrip]
+    line: Int64[ByTrip]
+    start: Int64[ByTrip]  # the elapsed minute from which its times count
+    leaves: Int64[ByTrip]  # its first stop, in elapsed minutes
 
 
 def running(timetable: Timetable, day: int) -> Array:
@@ -21,6 +37,38 @@ def running(timetable: Timetable, day: int) -> Array:
     service, _, added = timetable.service_exceptions[timetable.service_exceptions[:, 1] == day].T
     runs[service] = added == 1
     return runs
+
+
+def dated_trips(timetable: Timetable, day: int, later_days: int) -> DatedTrips:
+    """The trips that are not over when a day begins, of every service day that starts before the
+    last of the later days ends. They are in order of line.
+    """
+    clock = clock_on(timetable, day)
+    begins = clock.elapsed(0)
+    ends = clock.elapsed((later_days + 1) * DAY)
+    line = np.repeat(np.arange(len(timetable.line_route)), np.diff(timetable.line_trips))
+    bounds = offsets(np.diff(timetable.line_calls)[line])
+    leaves = in_minutes(timetable.times[bounds[:-1], 1])
+    arrives = in_minutes(timetable.times[bounds[1:] - 1, 0])
+    names, zone = np.unique([route["timezone"] for route in timetable.routes], return_inverse=True)
+    zone = zone[timetable.line_route[line]]
+    earlier_days = int(arrives.max()) // DAY + _ZONES_APART_DAYS
+    found = []
+    for shift in range(-earlier_days, later_days + _ZONES_APART_DAYS + 1):
+        start = np.array([clock.start_of(shift, zone_named(name)) for name in names])[zone]
+        wanted = (start + arrives > begins) & (start < ends)
+        trips = np.flatnonzero(wanted & running(timetable, day + shift)[timetable.trip_service])
+        found.append(np.stack([trips, start[trips]]))
+    trip, start = np.hstack(found)
+    order = np.argsort(line[trip], kind="stable")
+    trip = trip[order]
+    start = start[order]
+    return DatedTrips(trip=trip, line=line[trip], start=start, leaves=start + leaves[trip])
+
+
+def in_minutes(seconds: Array) -> Array:
+    """A timetable's times, to the nearest minute."""
+    return (seconds + 30) // 60
 
 
 def trips_by_day(timetable: Timetable) -> tuple[Array, Array]:
@@ -83,7 +131,7 @@ def service_date(city: City, wanted: date | None) -> date:
     if timetable is None:
         today = date.today().toordinal()
         return wanted or date.fromordinal(today + (1 - int(_weekday(today))) % 7)
-    if wanted and running(timetable, wanted.toordinal())[timetable.trip_service].any():
+    if wanted and _has_service(timetable, wanted):
         return wanted
     typical = typical_day(timetable)
     if typical and not wanted:
@@ -93,6 +141,18 @@ def service_date(city: City, wanted: date | None) -> date:
         f"Its timetables cover {describe_dates(timetable)}; "
         f"choose a date with service, such as {typical}, or leave the date out."
     )
+
+
+@lru_cache(maxsize=8)
+def _has_service(timetable: Timetable, wanted: date) -> bool:
+    """Whether anything runs on a date. It warns, once, if only other days' trips do."""
+    day = wanted.toordinal()
+    if running(timetable, day)[timetable.trip_service].any():
+        return True
+    if not (dated_trips(timetable, day, 0).leaves < clock_on(timetable, day).elapsed(DAY)).any():
+        return False
+    log.warning("%s has no service of its own; only trips of the days around it run.", wanted)
+    return True
 
 
 def _weekday(day: int | Array) -> Array:

@@ -4,7 +4,7 @@ Stops, routes, lines, trips and services refer to each other by number.
 """
 
 from dataclasses import dataclass, field
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -39,6 +39,7 @@ class Stop(TypedDict):
     platform: str
     zone: str
     station: int
+    timezone: NotRequired[str]  # where the feed gives the stop one
 
 
 class FeedRoute(TypedDict):
@@ -88,7 +89,7 @@ class Timetable:
     calls: Int32[ByCall, ByPart]  # stop, pickup type, drop-off type
     line_trips: Int64[ByLine]  # into the trips
     line_times: Int64[ByLine]  # into `times`
-    # By trip and call: arrival and departure, in seconds of the service day.
+    # By trip and call: arrival and departure, in seconds of the service day in the route's zone.
     times: Int32[ByItem, ByPart]
     trip_id: list[str]  # the runs of a trip in frequencies.txt share its id
     trip_block: list[str]
@@ -106,6 +107,7 @@ class Timetable:
     # Those said to be of no use in a wheelchair.
     inaccessible_trips: Int32[ByItem] = field(default_factory=_none)
     inaccessible_stops: Int32[ByItem] = field(default_factory=_none)
+    timezone: str = field(default_factory=str)  # of the city's clocks; see `clocks.timezone_of`
 
     def calls_of(self, line: int) -> Array:
         """A line's part of `calls`."""

@@ -9,12 +9,14 @@ import numpy as np
 from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.lookup import locate
 from dayweave.city.city import City
+from dayweave.city.clocks import DayClock, clock_on
 from dayweave.city.currency import in_local_prices
 from dayweave.city.geometry import metres_between
 from dayweave.errors import Infeasible
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
+from dayweave.progress import log
 from dayweave.results.containers import Table
 from dayweave.results.summaries import Trip
 from dayweave.routing.fares.tariff import tariff_of
@@ -47,10 +49,16 @@ def trip(
     end = locate(atlas, ends[1], start.at, ("to",))
     origin = atlas.add(start.name or "the start", start.at)
     goal = atlas.add(end.name or "the end", end.at)
+    clocks = clock_on(city.timetable, day.toordinal())
+    depart = _setting_out(clocks, depart)
+
+    def shown(minute: float) -> str:
+        return clock(int(clocks.shown(round(minute))))
+
     steps = _street(atlas, "walk" if mode == "transit" else mode, origin, goal, depart)
     fare: dict[str, Any] = {}
     if mode == "transit":
-        service = service_on(city, day, depart + _LOOK_AHEAD)
+        service = service_on(city, day, depart + _LOOK_AHEAD, elapsed=True)
         ridden, stages = _by_transit(atlas, service, origin, goal, depart) if service else ([], [])
         walkable = (
             steps
@@ -66,26 +74,36 @@ def trip(
         if service and steps is ridden:
             fare |= _fare(service, stages, atlas.settings)
     if not steps:
-        how = f"by transit after {clock(depart)} on {day}" if mode == "transit" else f"by {mode}"
+        how = f"by transit after {shown(depart)} on {day}" if mode == "transit" else f"by {mode}"
         why = (
             f" {city.name} was loaded without --gtfs."
             if mode == "transit" and not city.timetable
             else ""
         )
         raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}")
-    written = [
-        step | {name: clock(round(step[name])) for name in ("start", "end")} for step in steps
-    ]
+    written = [step | {name: shown(step[name]) for name in ("start", "end")} for step in steps]
     return Trip(
         mode=mode,
         date=day.isoformat(),
-        depart=clock(depart),
-        arrive=clock(round(steps[-1]["end"])),
+        depart=shown(depart),
+        arrive=shown(steps[-1]["end"]),
         minutes=round(steps[-1]["end"] - depart, 1),
         metres=sum(step["metres"] for step in steps),
         steps=Table(written),
         **fare,
     )
+
+
+def _setting_out(clocks: DayClock, depart: int) -> int:
+    """The elapsed minute of a time that clocks may skip or show twice."""
+    elapsed = clocks.elapsed(depart)
+    for before, after in clocks.changes():
+        if before <= depart < after:
+            instead = clock(int(clocks.shown(elapsed)))
+            log.warning("Clocks skip %s that night, so this leaves at %s.", clock(depart), instead)
+        elif after <= depart < before:
+            log.warning("Clocks show %s twice that night; this leaves at the first.", clock(depart))
+    return elapsed
 
 
 def _fare(service: Service, stages: list[Stage], settings: Settings) -> dict[str, Any]:

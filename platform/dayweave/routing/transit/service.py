@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.city.calendar import running
+from dayweave.city.calendar import dated_trips, in_minutes
 from dayweave.city.city import City
+from dayweave.city.clocks import DayClock, clock_on
 from dayweave.city.geometry import Array, offsets
 from dayweave.city.timetable import NOT_SERVED, Footpaths, Timetable
 from dayweave.model.clock import DAY
@@ -96,12 +98,19 @@ class Service:
 
 
 def service_on(
-    city: City, day: date, until: int, *, wheelchair: bool = False, bikes: bool = False
+    city: City,
+    day: date,
+    until: int,
+    *,
+    wheelchair: bool = False,
+    bikes: bool = False,
+    elapsed: bool = False,
 ) -> Service | None:
     """What runs up to a minute, with the late trips of the days before. None if nothing does.
 
     `wheelchair` leaves out the trips and stops marked inaccessible, and `bikes` keeps only the
-    trips marked as carrying bikes. Neither changes the numbering of `modes`.
+    trips marked as carrying bikes. Neither changes the numbering of `modes`. Times are those
+    that the city's clocks show, or else `elapsed` ones, which run evenly through a change.
     """
     if city.timetable is None or city.footpaths is None:
         return None
@@ -117,6 +126,7 @@ def service_on(
         until // DAY,
         wheelchair=wheelchair and barriers > 0,
         bikes=bikes,
+        elapsed=elapsed,
     )
 
 
@@ -139,25 +149,29 @@ def _without_inaccessible_stops(timetable: Timetable, pattern: Pattern) -> Patte
 
 
 def _patterns(timetable: Timetable, day: int, later_days: int) -> list[Pattern]:
-    shifts = range(-(int(timetable.times.max()) // (60 * DAY)), later_days + 1)
-    active = {shift: running(timetable, day + shift)[timetable.trip_service] for shift in shifts}
-    trips_run = np.add.reduceat(np.any(list(active.values()), axis=0), timetable.line_trips[:-1])
+    """In elapsed minutes."""
+    dated = dated_trips(timetable, day, later_days)
+    lines, firsts = np.unique(dated.line, return_index=True)
     found = []
-    for line in np.flatnonzero(trips_run).tolist():
-        minutes = (timetable.times_of(line) + 30) // 60
-        own = timetable.trips_of(line)
-        times = np.concatenate([minutes[runs[own]] + shift * DAY for shift, runs in active.items()])
-        trips = own.start + np.concatenate([np.flatnonzero(runs[own]) for runs in active.values()])
-        if (today := times[:, -1, 0] > 0).any():
-            found.append(
-                Pattern(
-                    line=line,
-                    calls=timetable.calls_of(line),
-                    times=times[today],
-                    trips=np.tile(trips[today, None], 2),
-                )
+    for line, own in zip(lines.tolist(), pairwise([*firsts, len(dated.line)]), strict=True):
+        trips = dated.trip[slice(*own)]
+        minutes = in_minutes(timetable.times_of(line)[trips - timetable.line_trips[line]])
+        found.append(
+            Pattern(
+                line=line,
+                calls=timetable.calls_of(line),
+                times=(minutes + dated.start[slice(*own), None, None]).astype(np.int32),
+                trips=np.tile(trips[:, None], 2),
             )
+        )
     return found
+
+
+def _by_the_clock(pattern: Pattern, clock: DayClock) -> Pattern:
+    """A trip that is under way when clocks go back keeps its time until they catch up."""
+    shown = clock.shown(pattern.times).reshape(len(pattern.times), -1)
+    times = np.maximum.accumulate(shown, axis=1).reshape(pattern.times.shape)
+    return pattern._replace(times=times.astype(np.int32))
 
 
 @lru_cache(maxsize=8)
@@ -170,14 +184,15 @@ def _service(
     *,
     wheelchair: bool,
     bikes: bool,
+    elapsed: bool,
 ) -> Service | None:
     plain = respaced(timetable, _patterns(timetable, day, later_days), dict(headways))
     if wheelchair:
         plain = [_without_inaccessible_stops(timetable, pattern) for pattern in plain]
-    usable = [
-        _usable(timetable, pattern, wheelchair=wheelchair, bikes=bikes)
-        for pattern in (*plain, *through_trips(timetable, plain))
-    ]
+    every = [*plain, *through_trips(timetable, plain)]
+    if not elapsed and (clock := clock_on(timetable, day)).changes():
+        every = [_by_the_clock(pattern, clock) for pattern in every]
+    usable = [_usable(timetable, pattern, wheelchair=wheelchair, bikes=bikes) for pattern in every]
     patterns = [
         pattern.only(rows)
         for pattern in usable
