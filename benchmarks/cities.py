@@ -21,7 +21,8 @@ from dayweave.choice_set.personalise import personalise
 from dayweave.city.city import City
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
-from dayweave.planning.journey import stop_walks, trip
+from dayweave.planning.by_transit import stop_walks
+from dayweave.planning.journey import trip
 from dayweave.results.text import day_text
 from dayweave.routing.transit.earliest import earliest
 from dayweave.routing.transit.service import service_on
@@ -36,6 +37,7 @@ CITIES = {
 }
 TRIPS = 200
 TRIES = 1_500
+LONGEST_WALK = 30  # minutes to or from a stop, as in a personal network
 R5_MINUTES = (13, 12, 13, 3, 14, 15, 18, 20, 20)
 
 
@@ -120,7 +122,9 @@ def _shortfall(
     access, egress = (
         {
             stop: max(math.ceil(minutes - 1e-6), 1) + 1
-            for stop, minutes in stop_walks(atlas, service, end).items()
+            for stop, minutes in stop_walks(
+                atlas, service, end, LONGEST_WALK, back=end is goal
+            ).items()
         }
         for end in (origin, goal)
     )

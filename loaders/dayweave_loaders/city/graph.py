@@ -22,10 +22,11 @@ _TIMES_A_BATCH = 200_000
 _DIRECTIONS = ("no", "forward", "backward", "both")
 
 
-def stop_snaps(streets: Streets, timetable: Timetable) -> tuple[Snaps, list[int]]:
-    """Where the stops meet the streets, and which of them are on the map."""
-    snaps = walker_for(streets, Speeds()).snap(timetable.stop_at)
-    return snaps, np.flatnonzero(snaps.away <= ON_MAP_METRES).tolist()
+def point_snaps(streets: Streets, timetable: Timetable) -> tuple[Snaps, list[int]]:
+    """Where the stops and entrances meet the streets, and which of them are doors on the map."""
+    snaps = walker_for(streets, Speeds()).snap(timetable.point_at())
+    near = np.flatnonzero(snaps.away <= ON_MAP_METRES)
+    return snaps, np.setdiff1d(near, timetable.enclosed_stops).tolist()
 
 
 def write_city(draft: CityDraft, city: City, data: bytes) -> None:
@@ -45,10 +46,12 @@ def write_city(draft: CityDraft, city: City, data: bytes) -> None:
         draft.write(
             "city/platforms", ({"stop": stop, "station": at} for stop, at in stations if at >= 0)
         )
+        draft.write("city/entrances", _entrances(timetable))
+        draft.write("city/passages", _passages(timetable))
         size = max(1, _TIMES_A_BATCH // max(1_000, int(np.diff(timetable.line_times).max())))
         write("lines", _lines(timetable), len(timetable.line_route), size)
     if streets and timetable:
-        snaps, on_map = stop_snaps(streets, timetable)
+        snaps, on_map = point_snaps(streets, timetable)
         near = streets.ends[snaps.street, np.rint(snaps.share).astype(int)].tolist()
         draft.write(
             "city/stop_junctions", ({"stop": stop, "junction": near[stop]} for stop in on_map)
@@ -116,6 +119,24 @@ def _stops(timetable: Timetable) -> Rows:
     ):
         properties = {key: value for key, value in stop.items() if key != "station" and value}
         yield {"number": number, "lat": lat, "lon": lon, "properties": properties}
+
+
+def _entrances(timetable: Timetable) -> Rows:
+    entrances = zip(timetable.entrance_name, timetable.entrance_at.tolist(), strict=True)
+    for number, (name, (lat, lon)) in enumerate(entrances, len(timetable.stops)):
+        yield {"number": number, "name": name, "lat": lat, "lon": lon}
+
+
+def _passages(timetable: Timetable) -> Rows:
+    pace = 3.6 / Speeds().walk
+    passages = zip(timetable.passages.tolist(), timetable.passage_costs.tolist(), strict=True)
+    for (origin, goal, wheelchair), (seconds, paced, metres) in passages:
+        properties = {
+            "seconds": round(seconds + pace * paced),
+            "metres": round(metres),
+            "wheelchair": bool(wheelchair),
+        }
+        yield {"origin": origin, "goal": goal, "properties": properties}
 
 
 def _lines(timetable: Timetable) -> Rows:

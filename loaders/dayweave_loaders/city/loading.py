@@ -11,15 +11,18 @@ import numpy as np
 from dayweave.city.calendar import describe_dates, typical_day
 from dayweave.city.city import City, pack
 from dayweave.city.currency import currencies_of
-from dayweave.city.geometry import Box
+from dayweave.city.geometry import Array, Box
+from dayweave.city.streets import Streets
 from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
 from dayweave.formats.text import legible
+from dayweave.model.settings import Speeds
 from dayweave.progress import log
 from dayweave.routing.streets.footpaths import find_footpaths
+from dayweave.routing.transit.stations import stations_of
 from dayweave.store.cities import drafting
 from dayweave.store.database import Database
-from dayweave_loaders.city.graph import stop_snaps, write_city
+from dayweave_loaders.city.graph import point_snaps, write_city
 from dayweave_loaders.city.timezone import choose_timezone
 from dayweave_loaders.gtfs import read_gtfs
 from dayweave_loaders.osm import read_osm
@@ -71,11 +74,10 @@ def store_city(
         **_contents(city),
     }
     if city.streets and city.timetable:
-        on_map = stop_snaps(city.streets, city.timetable)[1]
-        summary["share_of_stops_on_map"] = round(
-            float(np.isin(np.unique(city.timetable.calls[:, 0]), on_map).mean()), 3
-        )
-        if not on_map:
+        on_map = _stops_on_map(city.streets, city.timetable)
+        served = np.unique(city.timetable.calls[:, 0])
+        summary["share_of_stops_on_map"] = round(float(on_map[served].mean()), 3)
+        if not on_map.any():
             log.warning(
                 "No stop lies on the map, so nobody can ride; "
                 "check that the files cover the same place."
@@ -84,6 +86,16 @@ def store_city(
     with drafting(db, name, "map") as draft:
         write_city(draft, city, pack(city))
         draft.publish(summary)
+
+
+def _stops_on_map(streets: Streets, timetable: Timetable) -> Array:
+    """For each stop, whether one of its doors is."""
+    stations = stations_of(timetable, Speeds().walk)
+    doors = np.full(len(stations.point_at), np.inf)
+    doors[point_snaps(streets, timetable)[1]] = 0
+    return np.asarray(
+        np.isfinite(np.minimum(stations.minutes_in(doors), stations.minutes_out(doors)))
+    )
 
 
 def _contents(city: City) -> dict[str, Any]:
@@ -108,6 +120,8 @@ def _contents(city: City) -> dict[str, Any]:
             "dates_with_service": describe_dates(timetable),
             "typical_date": str(typical_day(timetable)),
         }
+        if timetable.entrance_name:
+            contents["entrances"] = len(timetable.entrance_name)
         if timetable.timezone:
             contents["timezone"] = timetable.timezone
         if currency := currencies_of(timetable).main:

@@ -13,7 +13,8 @@ from dayweave_loaders.gtfs import values
 from dayweave_loaders.gtfs.agencies import read_agencies, stop_timezone
 from dayweave_loaders.gtfs.fares_v1 import lowest_fares, read_fares_v1
 from dayweave_loaders.gtfs.fares_v2 import Numbers, read_fares_v2
-from dayweave_loaders.gtfs.files import Feed, Row
+from dayweave_loaders.gtfs.files import Feed
+from dayweave_loaders.gtfs.stations import Stations
 from dayweave_loaders.gtfs.stop_times import read_stop_times
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -42,6 +43,7 @@ class Builder:
         self._stops: list[Stop] = []
         self._positions: list[LatLon] = []
         self._inaccessible_stops: list[int] = []
+        self._stations = Stations(dropped)
         self._routes: list[FeedRoute] = []
         self._services: list[str] = []
         self._weeks: list[tuple[int, int, int]] = []
@@ -92,6 +94,7 @@ class Builder:
             "zone_id",
             "wheelchair_boarding",
             "stop_timezone",
+            "stop_access",
         )
         rows = {
             row["stop_id"]: row
@@ -102,7 +105,7 @@ class Builder:
             if values.whole(row["location_type"]) > 1:  # entrances and the insides of stations
                 continue
             station = rows.get(row["parent_station"], row)
-            if not (position := _position(row) or _position(station)):
+            if not (position := values.position(row) or values.position(station)):
                 self._dropped["stops without a position"] += 1
                 continue
             numbers[name] = len(self._stops)
@@ -126,6 +129,7 @@ class Builder:
             self._positions.append(position)
         for name, number in numbers.items():
             self._stops[number]["station"] = numbers.get(rows[name]["parent_station"], -1)
+        self._stations.add(feed, rows, numbers)
         return numbers
 
     def _add_routes(self, feed: Feed) -> _Numbers:
@@ -293,14 +297,5 @@ class Builder:
                 np.int32
             ),
             inaccessible_stops=np.array(self._inaccessible_stops, np.int32),
+            **self._stations.fields(len(self._stops)),
         )
-
-
-def _position(row: Row) -> LatLon | None:
-    lat = values.number(row["stop_lat"])
-    lon = values.number(row["stop_lon"])
-    return (
-        None
-        if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0
-        else (lat, lon)
-    )

@@ -4,6 +4,8 @@ import math
 import re
 from datetime import date
 
+from dayweave.city.geometry import LatLon
+
 TIME = r"^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?$"
 
 _BASIC_MODES = {
@@ -53,6 +55,15 @@ def number(text: str) -> float | None:
 def whole(text: str, default: int = 0) -> int:
     """A whole number, or else the default."""
     return default if (value := number(text)) is None else int(value)
+
+
+def position(row: dict[str, str]) -> LatLon | None:
+    """A stop's latitude and longitude, unless they are both zero."""
+    lat = number(row["stop_lat"])
+    lon = number(row["stop_lon"])
+    if lat is None or lon is None or abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
+        return None
+    return lat, lon
 
 
 def seconds(text: str) -> int | None:

@@ -4,19 +4,23 @@ import math
 import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from dayweave.choice_set.doors import Door, between_platforms, doors_of, through_doors
 from dayweave.city.city import City
 from dayweave.city.geometry import Array, LatLon, metres_between
 from dayweave.city.streets import MODES
 from dayweave.model.fields import Delay
 from dayweave.model.network import Parking, Place
 from dayweave.model.settings import Settings, Speeds
+from dayweave.routing.streets.footpaths import ON_MAP_METRES
 from dayweave.routing.streets.router import DETOUR, Path, Router, router_for, straight
 from dayweave.routing.streets.snapping import Snaps
 from dayweave.routing.streets.wheelchair import by_wheelchair
-from dayweave.routing.transit.service import Service, stops_on_map
+from dayweave.routing.transit.service import Service, doors_on_map
+from dayweave.routing.transit.stations import Stations, stations_of
 
 _LONGEST_ID = 32
 _UNMAPPED_CAR_KMH = 30
@@ -31,6 +35,14 @@ class Site:
     name: str
     at: LatLon | None
     parking: dict[str, Parking] = field(default_factory=dict)
+    platform: int | None = None  # the timetable's stop, if it has ways through a station
+
+
+class StopWalks(NamedTuple):
+    """The minutes between a site and each stop; infinite where it is too far or not served."""
+
+    there: Array
+    back: Array
 
 
 class Atlas:
@@ -53,6 +65,19 @@ class Atlas:
         )
         self.sites[site.id] = site
         return site
+
+    def add_stop(self, name: str, stop: int, wanted_id: str = "") -> Site:
+        """A new site at a stop of the timetable."""
+        stations = self.stations()
+        site = self.add(name, tuple(stations.point_at[stop]), wanted_id)
+        site.platform = stop if stations.has_passages[stop] else None
+        return site
+
+    def stations(self) -> Stations:
+        """The ways through stations, for this traveller."""
+        assert self.city.timetable
+        kmh = self.settings.speeds.walk
+        return stations_of(self.city.timetable, kmh, wheelchair=self.wheelchair)
 
     def places(self) -> dict[str, Place]:
         """The sites as the network holds them."""
@@ -81,13 +106,39 @@ class Atlas:
         return self._snaps[key]
 
     def paths(self, mode: str, origin: Site, goals: Sequence[Site]) -> list[Path | None]:
-        """The best path to each goal."""
-        start = positions([origin])
-        ends = positions(goals)
+        """The best path to each goal, by the best doors of any station at either end."""
+        if origin.platform is None and all(goal.platform is None for goal in goals):
+            return self._by_street(mode, positions([origin]), positions(goals))
+        found: list[list[Path]] = [[] for _ in goals]
+        entries = [
+            (number, door)
+            for number, goal in enumerate(goals)
+            for door in self._doors(mode, goal, leaving=False)
+        ]
+        for out in self._doors(mode, origin, leaving=True) if entries else ():
+            paths = self._by_street(mode, out.at[None], np.array([door.at for _, door in entries]))
+            for (number, into), path in zip(entries, paths, strict=True):
+                if path:
+                    ends = positions([origin, goals[number]])
+                    found[number].append(through_doors(path, ends, out, into))
+        for goal, ways in zip(goals, found, strict=True):
+            if origin.platform is not None and goal.platform is not None:
+                ways[:] = between_platforms(self.stations(), origin.platform, goal.platform, ways)
+        return [min(ways, key=lambda path: path.seconds, default=None) for ways in found]
+
+    def _doors(self, mode: str, site: Site, *, leaving: bool) -> list[Door]:
+        if site.platform is None:
+            return [Door(at=positions([site])[0])]
+        doors = doors_of(self.stations(), site.platform, leaving=leaving)
+        return [
+            door for door in doors if self.street_near(mode, tuple(door.at))[1] <= ON_MAP_METRES
+        ]
+
+    def _by_street(self, mode: str, start: Array, ends: Array) -> list[Path | None]:
         if (router := self.router(mode)) is None:
             return [straight(start[0], end, self.kmh(mode)) for end in ends]
         reach = router.reach(self._snap(router, start), self._snap(router, ends))
-        return [reach.path(goal) for goal in range(len(goals))]
+        return [reach.path(goal) for goal in range(len(ends))]
 
     def minutes(
         self, mode: str, origin: Site, goals: Array | Snaps, limit: float = np.inf
@@ -104,15 +155,24 @@ class Atlas:
 
     def ways_to_stops(
         self, service: Service, site: Site, limit: float, mode: str = "walk"
-    ) -> tuple[Array, Array]:
-        """The served stops within so many minutes on foot or by bike, and those minutes."""
-        router = self.router(mode)
-        stops, snaps = stops_on_map(service, router) if router else (service.served, None)
-        at = service.timetable.stop_at[stops]
+    ) -> StopWalks:
+        """To and from the served stops within so many minutes on foot or by bike."""
+        stations = self.stations()
+        if router := self.router(mode):
+            doors, snaps = doors_on_map(service, router)
+        else:
+            doors = service.timetable.doors(service.served)
+        at = stations.point_at[doors]
         furthest = limit * self.kmh(mode) / 0.06
         near = np.flatnonzero(metres_between(positions([site]), at) <= furthest)
-        minutes = self.minutes(mode, site, snaps.take(near) if snaps else at[near], limit)
-        return stops[near][np.isfinite(minutes)], minutes[np.isfinite(minutes)]
+        to_doors = np.full(len(stations.point_at), np.inf)
+        goals = snaps.take(near) if router else at[near]
+        to_doors[doors[near]] = self.minutes(mode, site, goals, limit)
+        minutes = np.full((2, len(service.timetable.stops)), np.inf)
+        minutes[0, service.served] = stations.minutes_in(to_doors)[service.served]
+        minutes[1, service.served] = stations.minutes_out(to_doors)[service.served]
+        minutes[minutes > limit] = np.inf
+        return StopWalks(there=minutes[0], back=minutes[1])
 
     def street_near(self, mode: str, at: LatLon) -> tuple[str, float]:
         """The name of the nearest street that a mode can use, and the metres to it."""

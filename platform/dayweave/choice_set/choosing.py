@@ -14,9 +14,10 @@ from dayweave.choice_set.legs import Leg
 from dayweave.city.geometry import Array, metres_between
 from dayweave.routing.streets.router import DETOUR
 from dayweave.routing.transit import raptor
+from dayweave.routing.transit.changes import changes_of
 from dayweave.routing.transit.raptor import NEVER
 from dayweave.routing.transit.service import Service
-from dayweave.routing.transit.transfers import changes_of, rules_of
+from dayweave.routing.transit.transfers import rules_of
 
 _SAMPLE_MINUTES = 5
 _WALK_EFFORT = 1.6  # a minute on foot, in minutes aboard
@@ -167,35 +168,29 @@ class _Finder:
         self._service = service
         self._settings = atlas.settings
         self._steps = atlas.settings.board + atlas.settings.alight
-        self._changes = changes_of(
-            service.timetable, service.footpaths, atlas.settings.speeds.walk, self._steps
-        )
+        self._changes = changes_of(service, atlas.settings.speeds.walk, self._steps)
         self._legs: dict[Site, list[Leg]] = {}
         for leg in legs:
             self._legs.setdefault(leg.origin, []).append(leg)
-        self._walks = {
-            site: self._walks_to_stops(site)
-            for site in {end for leg in legs for end in (leg.origin, leg.goal)}
-        }
+        self._to_stops: dict[Site, Array] = {}
+        self._from_stops: dict[Site, Array] = {}
+        limit = min(max(2 * atlas.settings.choices.stop_walk, _LONGEST_WALK), self._longest)
+        for site in {end for leg in legs for end in (leg.origin, leg.goal)}:
+            ways = atlas.ways_to_stops(service, site, limit, access)
+            self._to_stops[site] = self._whole_walks(ways.there)
+            self._from_stops[site] = self._whole_walks(ways.back)
         self.on_foot = self._walking_minutes()
         self._arrivals = cache(partial(raptor.ride_arrivals, service.runs))
 
-    def _walks_to_stops(self, site: Site) -> Array:
-        """Whole minutes to each stop, or NEVER: a row for the usual walks, and one with long walks
+    def _whole_walks(self, minutes: Array) -> Array:
+        """Whole minutes for each stop, or NEVER: a row for the usual walks, and one with long walks
         as well.
         """
-        service = self._service
-        usual = self._settings.choices.stop_walk
-        limit = min(max(2 * usual, _LONGEST_WALK), self._longest)
-        stops, minutes = self._atlas.ways_to_stops(service, site, limit, self._access)
-        most = np.maximum(
-            usual + _FURTHER * np.isin(stops, service.stations),
-            minutes.min(initial=limit) + _FURTHER,
-        )
-        walks = np.full((2, len(service.timetable.stops)), NEVER)
-        walks[:, stops] = np.maximum(1, np.ceil(minutes - 1e-6))
-        walks[0, stops[minutes > most]] = NEVER
-        return walks
+        usual = np.full(len(minutes), self._settings.choices.stop_walk)
+        usual[self._service.stations] += _FURTHER
+        most = np.maximum(usual, minutes.min() + _FURTHER)
+        whole = np.clip(np.ceil(minutes - 1e-6), 1, NEVER).astype(np.int64)
+        return np.stack([np.where(minutes > most, NEVER, whole), whole])
 
     def _walking_minutes(self) -> dict[Leg, Array]:
         """What each leg takes without transit, if that will do; for a long way, a guess."""
@@ -231,14 +226,14 @@ class _Finder:
             access, *egress = (
                 np.where(walks < NEVER, np.rint(walk_effort * walks), NEVER).astype(np.int64)
                 for walks in (
-                    self._walks[site][int(fastest)]
-                    for site in (origin, *(leg.goal for leg in legs))
+                    self._to_stops[origin][int(fastest)],
+                    *(self._from_stops[leg.goal][int(fastest)] for leg in legs),
                 )
             )
             # The nearest stop is reached in its true time, so that what leaves at once is not
             # missed.
             access[access < NEVER] += (
-                self._walks[origin].min() - access.min() + self._settings.board
+                self._to_stops[origin].min() - access.min() + self._settings.board
             )
             slack = self._steps + margin
             longest = np.minimum(
@@ -272,8 +267,8 @@ class _Finder:
 
     def _journey(self, leg: Leg, rides: tuple[Ride, ...]) -> Journey:
         changes = tuple(self._change(one, other) for one, other in pairwise(rides))
-        first = self._walks[leg.origin][1, rides[0].origin]
-        last = self._walks[leg.goal][1, rides[-1].goal]
+        first = self._to_stops[leg.origin][1, rides[0].origin]
+        last = self._from_stops[leg.goal][1, rides[-1].goal]
 
         def minutes(margin: int) -> Array:
             time = leg.minutes

@@ -52,11 +52,15 @@ def _car_parks(atlas: Atlas, service: Service, ends: Array, goal: Visit) -> list
         return []
     timetable = service.timetable
     stops = timetable.stop_at[service.served]
+    point_at = timetable.point_at()
+    station_doors = point_at[timetable.doors(service.stations)]
     parks = car_parks_of(atlas.city.places)
     signed = np.array([park.park_and_ride for park in parks.all], bool)
     public = np.array([not park.for_customers for park in parks.all], bool)
-    usable = public & (_nearest(parks.at, timetable.stop_at[service.stations]) <= _STATION_METRES)
-    usable[signed] = _nearest(parks.at[signed], stops) <= _STOP_METRES
+    usable = public & (_nearest(parks.at, station_doors) <= _STATION_METRES)
+    usable[signed] = (
+        _nearest(parks.at[signed], point_at[timetable.doors(service.served)]) <= _STOP_METRES
+    )
     added = np.array([park.added for park in parks.all], bool)
     day = date.fromordinal(service.day)
     limits = {
@@ -84,11 +88,16 @@ def _car_parks(atlas: Atlas, service: Service, ends: Array, goal: Visit) -> list
 
 
 def _bike_stands(atlas: Atlas, service: Service, ends: Array) -> list[Site]:
-    stations = service.timetable.stop_at[service.stations]
+    ways_in = atlas.stations().ways_in
+    ways_in = ways_in.only(np.isin(ways_in.goal, service.stations))
+    # A station with entrances has its stands at those.
+    is_entrance = ways_in.origin != ways_in.goal
+    ways_in = ways_in.only(is_entrance | ~np.isin(ways_in.goal, ways_in.goal[is_entrance]))
+    stations = atlas.stations().point_at[ways_in.origin]
     usable = metres_between(ends[0], stations) <= min(_LONGEST_CYCLE, metres_between(*ends) / 2)
     hubs = []
     for number in _on_the_way(stations, ends, usable, 1.0, atlas.settings.choices.bike_and_ride):
-        name = service.timetable.stops[service.stations[number]]["name"]
+        name = service.timetable.stops[ways_in.goal[number]]["name"]
         hubs.append(atlas.add(f"Bike stand at {name}", tuple(stations[number])))
         hubs[-1].parking["bike"] = Parking()
     return hubs

@@ -67,11 +67,8 @@ def lay_out_transit(
             name = details["name"] + (
                 f" ({platform})" if platform and platform not in details["name"].split() else ""
             )
-            sites[key] = atlas.add(
-                name,
-                tuple(service.timetable.stop_at[stop]),
-                f"{name[:27]} {'out' if key[1] else 'stop'}",
-            )
+            wanted_id = f"{name[:27]} {'out' if key[1] else 'stop'}"
+            sites[key] = atlas.add_stop(name, stop, wanted_id)
         return sites[key]
 
     walks = []

@@ -52,13 +52,26 @@ def walking_routes(
             else Walk(origin=leg.origin, goal=leg.goal),
             limit,
         )
-    for walk in needed:
-        if walk.mode == "walk":
+    directed: dict[tuple[Site, Site], Walk] = {}
+    for walk in (walk for walk in needed if walk.mode == "walk"):
+        if walk.origin.platform is None and walk.goal.platform is None:
             wanted[frozenset(walk[:2])] = walk, math.inf
-    return [
+        else:  # the way out of a station may not be the way in
+            directed[walk[:2]] = walk
+            if walk.minutes is None:
+                directed[walk.goal, walk.origin] = Walk(origin=walk.goal, goal=walk.origin)
+    both_ways = [
         _route(atlas, "walk", walk.origin, walk.goal, path, minutes=minutes)
         for walk, path, minutes in _traced(atlas, "walk", [walk for walk, _ in wanted.values()])
         if path.seconds <= 60 * wanted[frozenset(walk[:2])][1]
+    ]
+    return both_ways + _one_way_routes(atlas, "walk", list(directed.values()))
+
+
+def _one_way_routes(atlas: Atlas, mode: str, walks: list[Walk]) -> list[Route]:
+    return [
+        _route(atlas, mode, walk.origin, walk.goal, path, minutes=minutes, one_way=True)
+        for walk, path, minutes in _traced(atlas, mode, walks)
     ]
 
 
@@ -84,10 +97,7 @@ def _traced(atlas: Atlas, mode: str, walks: list[Walk]) -> Iterator[tuple[Walk, 
 def cycled_routes(atlas: Atlas, needed: list[Walk]) -> list[Route]:
     """To, from and between the stops at which a bike is taken aboard. Each is one way."""
     ways = {walk[:2]: walk for walk in needed if walk.mode == "bike"}
-    return [
-        _route(atlas, "bike", walk.origin, walk.goal, path, minutes=minutes, one_way=True)
-        for walk, path, minutes in _traced(atlas, "bike", list(ways.values()))
-    ]
+    return _one_way_routes(atlas, "bike", list(ways.values()))
 
 
 def vehicle_routes(atlas: Atlas, vehicle: str, drop_offs: Collection[Site]) -> list[Route]:

@@ -3,6 +3,7 @@
 Stops, routes, lines, trips and services refer to each other by number.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NotRequired, TypedDict
 
@@ -73,10 +74,15 @@ def _none() -> Array:
     return np.empty(0, np.int32)
 
 
+def _no_rows(columns: int, dtype: type) -> Callable[[], Array]:
+    return lambda: np.empty((0, columns), dtype)
+
+
 @dataclass(frozen=True, eq=False)
 class Timetable:
     """A line is the trips of one route that make the same calls. Days are `date.toordinal()`.
 
+    *Points* are the stops and then the stations' entrances, numbered as one.
     The fields with defaults are those that a city stored by an earlier release may lack.
     """
 
@@ -108,6 +114,23 @@ class Timetable:
     inaccessible_trips: Int32[ByItem] = field(default_factory=_none)
     inaccessible_stops: Int32[ByItem] = field(default_factory=_none)
     timezone: str = field(default_factory=str)  # of the city's clocks; see `clocks.timezone_of`
+    entrance_name: list[str] = field(default_factory=list)
+    entrance_at: Float64[ByItem, ByPart] = field(default_factory=_no_rows(2, np.float64))
+    # The quickest ways through stations: from a point, to a point, whether it is a wheelchair's.
+    passages: Int32[ByLink, ByPart] = field(default_factory=_no_rows(3, np.int32))
+    # The seconds that anyone takes, the metres walked at one's own pace besides, and the length.
+    passage_costs: Float32[ByLink, ByPart] = field(default_factory=_no_rows(3, np.float32))
+    enclosed_stops: Int32[ByItem] = field(default_factory=_none)  # reached only by passages
+
+    def point_at(self) -> Array:
+        """Where the points are."""
+        return np.vstack([self.stop_at, self.entrance_at])
+
+    def doors(self, stops: Array) -> Array:
+        """The points at which any of these stops meet the street."""
+        ends = np.sort(self.passages[:, :2], axis=1)
+        entrances = ends[np.isin(ends[:, 0], stops) & (ends[:, 1] >= len(self.stops)), 1]
+        return np.union1d(np.setdiff1d(stops, self.enclosed_stops), entrances)
 
     def calls_of(self, line: int) -> Array:
         """A line's part of `calls`."""
@@ -126,7 +149,7 @@ class Timetable:
 
 @dataclass(frozen=True, eq=False)
 class Footpaths:
-    """The short walks between stops, by the stop they start from."""
+    """The short walks between the doors of stops, by the point they start from."""
 
     stops: Int32[ByLink, ByPart]
     metres: Float32[ByLink]

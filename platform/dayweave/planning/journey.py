@@ -1,12 +1,10 @@
 """One journey by the map and the timetable alone, for checking them against what one knows."""
 
+import math
 from datetime import date
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from dayweave.choice_set.atlas import Atlas, Site, positions
+from dayweave.choice_set.atlas import Atlas, Site
 from dayweave.choice_set.lookup import locate
 from dayweave.city.city import City
 from dayweave.city.clocks import DayClock, clock_on
@@ -16,19 +14,17 @@ from dayweave.errors import Infeasible
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
+from dayweave.planning.by_transit import Rides, first_rides
 from dayweave.progress import log
 from dayweave.results.containers import Table
 from dayweave.results.summaries import Trip
 from dayweave.routing.fares.tariff import tariff_of
-from dayweave.routing.transit.earliest import Stage, earliest
+from dayweave.routing.transit.earliest import Stage
 from dayweave.routing.transit.service import Service, service_on
-from dayweave.routing.transit.transfers import walks_of
 
 StepRow = dict[str, Any]
 
-_LONGEST_WALK = 30  # minutes, to or from a stop
-_LONGEST_WALK_ALONE = 120
-_AT_STOP_METRES = 15
+_LONGEST_WALK_ALONE = 120  # minutes, where there is no map or nothing runs
 _LOOK_AHEAD = 12 * 60
 
 
@@ -59,20 +55,14 @@ def trip(
     fare: dict[str, Any] = {}
     if mode == "transit":
         service = service_on(city, day, depart + _LOOK_AHEAD, elapsed=True)
-        ridden, stages = _by_transit(atlas, service, origin, goal, depart) if service else ([], [])
-        walkable = (
-            steps
-            and steps[0]["minutes"] <= _LONGEST_WALK_ALONE
-            and not (ridden and city.streets is None)
-        )
-        steps = min(
-            filter(None, [steps if walkable else [], ridden]),
-            key=lambda way: way[-1]["end"],
-            default=[],
-        )
+        on_foot = steps[0]["end"] - depart if steps else math.inf
+        rides = first_rides(atlas, service, (origin, goal), depart, on_foot) if service else None
+        if on_foot > _LONGEST_WALK_ALONE and not (service and city.streets):
+            steps = []
         fare = {"fare": 0.0, "currency": atlas.settings.currency, "fare_assumed": False}
-        if service and steps is ridden:
-            fare |= _fare(service, stages, atlas.settings)
+        if service and rides:
+            steps = _ridden(atlas, service, rides, (origin, goal), depart)
+            fare |= _fare(service, rides.stages, atlas.settings)
     if not steps:
         how = f"by transit after {shown(depart)} on {day}" if mode == "transit" else f"by {mode}"
         why = (
@@ -146,63 +136,32 @@ def _street(atlas: Atlas, mode: str, origin: Site, goal: Site, start: float) -> 
     ]
 
 
-def stop_walks(atlas: Atlas, service: Service, site: Site) -> dict[int, float]:
-    """The minutes between a site and the stops around it.
-
-    Without a map, a site at a stop uses that stop's station.
-    """
-    away = metres_between(positions([site]), service.timetable.stop_at)
-    here = np.flatnonzero(away <= _AT_STOP_METRES).tolist()
-    stations = [stop["station"] for stop in service.timetable.stops]
-    at_once = dict.fromkeys([*here, *np.flatnonzero(np.isin(stations, here)).tolist()], 0.0)
-    if atlas.city.streets is None and not at_once.keys().isdisjoint(service.served.tolist()):
-        return at_once
-    stops, minutes = atlas.ways_to_stops(service, site, _LONGEST_WALK)
-    return dict(zip(stops.tolist(), minutes.tolist(), strict=True)) | at_once
-
-
-def _by_transit(
-    atlas: Atlas, service: Service, origin: Site, goal: Site, depart: int
-) -> tuple[list[StepRow], list[Stage]]:
-    access = stop_walks(atlas, service, origin)
-    egress = stop_walks(atlas, service, goal)
-    if access == egress:  # the ends are in one spot, so only their names tell their stops apart
-        access = _named(service, access, origin)
-        egress = _named(service, egress, goal)
-    if not (stages := earliest(service, access, egress, depart, atlas.settings.speeds.walk)):
-        return [], []
-    rides = [_ride(service, stage) for stage in stages]
-    stops = [
-        service.patterns[stage.line].calls[[stage.board, stage.alight], 0].tolist()
-        for stage in stages
-    ]
-
-    def walk(ends: tuple[str, str], start: float, minutes: float) -> list[StepRow]:
-        return (
-            [_step("route", "walk", ends, start, minutes, minutes / atlas.walk_minutes(1))]
-            if minutes
-            else []
-        )
-
-    steps = [*walk((origin.name, rides[0]["from"]), depart, access[stops[0][0]]), rides[0]]
-    for (one, other), (left, boarded) in zip(pairwise(rides), pairwise(stops), strict=True):
-        minutes = atlas.walk_minutes(
-            walks_of(service.timetable, service.footpaths)[left[1], boarded[0]]
-        )
-        steps += [
-            *walk(
-                (one["to"], other["from"]), one["end"], min(minutes, other["start"] - one["end"])
-            ),
-            other,
-        ]
-    steps += walk((rides[-1]["to"], goal.name), rides[-1]["end"], egress[stops[-1][1]])
-    return steps, stages
+def _ridden(
+    atlas: Atlas, service: Service, rides: Rides, ends: tuple[Site, Site], depart: int
+) -> list[StepRow]:
+    steps = []
+    here = ends[0]
+    now = depart
+    walked = 0.0
+    for stage in rides.stages:
+        ride = _ride(service, stage)
+        board, alight = service.patterns[stage.line].calls[[stage.board, stage.alight], 0].tolist()
+        # A rule may allow a change in less time than its walk.
+        minutes = min(stage.walked - walked, ride["start"] - now)
+        steps += [*_walk(atlas, here, atlas.add_stop(ride["from"], board), now, minutes), ride]
+        here = atlas.add_stop(ride["to"], alight)
+        now = stage.arrival
+        walked = stage.walked
+    return steps + _walk(atlas, here, ends[1], now, rides.last_walk)
 
 
-def _named(service: Service, walks: dict[int, float], site: Site) -> dict[int, float]:
-    """The walks to the stops that have a site's name, or all of them if none has."""
-    stops = service.timetable.stops
-    return {stop: walk for stop, walk in walks.items() if stops[stop]["name"] == site.name} or walks
+def _walk(atlas: Atlas, origin: Site, goal: Site, start: float, minutes: float) -> list[StepRow]:
+    if not minutes:
+        return []
+    (path,) = atlas.paths("walk", origin, [goal])
+    is_taken = path is not None and abs(path.seconds - 60 * minutes) <= 1
+    metres = path.metres if path and is_taken else minutes / atlas.walk_minutes(1)
+    return [_step("route", "walk", (origin.name, goal.name), start, minutes, metres)]
 
 
 def _ride(service: Service, stage: Stage) -> StepRow:

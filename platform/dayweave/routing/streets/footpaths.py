@@ -10,25 +10,27 @@ from dayweave.model.settings import Speeds
 from dayweave.progress import advance
 from dayweave.routing.streets.router import DETOUR, walker_for
 
-ON_MAP_METRES = 200  # a stop further than this from any street is off the map
+ON_MAP_METRES = 200  # a door further than this from any street is off the map
 _LONGEST_METRES = 600
 
 
 def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
-    """Along the streets between stops on the map, and by straight line off it or within
-    a station.
+    """Along the streets between doors on the map, and by straight line off it or between the
+    platforms of a station.
     """
-    served = np.unique(timetable.calls[:, 0])
-    tree = cKDTree(in_space(timetable.stop_at[served]))
-    pairs = served[tree.query_pairs(_LONGEST_METRES / DETOUR, output_type="ndarray")]
+    doors = timetable.doors(np.unique(timetable.calls[:, 0]))
+    point_at = timetable.point_at()
+    tree = cKDTree(in_space(point_at[doors]))
+    pairs = doors[tree.query_pairs(_LONGEST_METRES / DETOUR, output_type="ndarray")]
     pairs = np.unique(np.vstack([pairs, pairs[:, ::-1]]), axis=0)
-    metres = DETOUR * metres_between(*timetable.stop_at[pairs.T])
+    metres = DETOUR * metres_between(*point_at[pairs.T])
     if streets is not None:
         speeds = Speeds()
         walker = walker_for(streets, speeds)
         pace = 3.6 / speeds.walk
-        snaps = walker.snap(timetable.stop_at)
-        station = np.array([stop["station"] for stop in timetable.stops])[pairs]
+        snaps = walker.snap(point_at)
+        stations = [stop["station"] for stop in timetable.stops]
+        station = np.array(stations + [-1] * len(timetable.entrance_at))[pairs]
         inside = (station[:, 0] >= 0) & (station[:, 0] == station[:, 1])
         mapped = np.flatnonzero((snaps.away[pairs] <= ON_MAP_METRES).all(axis=1) & ~inside)
         groups = (

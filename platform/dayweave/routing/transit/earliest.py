@@ -10,11 +10,15 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from dayweave.city.timetable import MINIMUM_TRANSFER, NO_TRANSFER, NOT_SERVED, TIMED_TRANSFER
-from dayweave.routing.transit.service import Service
-from dayweave.routing.transit.transfers import rules_of, walks_of
+import numpy as np
 
-_MOST_RIDES = 6
+from dayweave.city.geometry import Array
+from dayweave.city.timetable import MINIMUM_TRANSFER, NO_TRANSFER, NOT_SERVED, TIMED_TRANSFER
+from dayweave.routing.transit.changes import walks_of
+from dayweave.routing.transit.long_walks import LongWalks
+from dayweave.routing.transit.service import Service
+from dayweave.routing.transit.stations import stations_of
+from dayweave.routing.transit.transfers import rules_of
 
 
 class Stage(NamedTuple):
@@ -35,20 +39,29 @@ class Stage(NamedTuple):
 _Boarding = tuple[int, int, float, Stage | None]  # call, trip, minutes walked, and the stage before
 
 
+class _Walk(NamedTuple):
+    goal: int
+    minutes: float
+    by_pathway: bool  # so that no minimum transfer time shortens it
+
+
 class _Index(NamedTuple):
     boardings: dict[int, list[tuple[int, int, list[int]]]]  # by stop: line, call and departures
-    walks: dict[int, list[tuple[int, float]]]  # by stop: another, and the metres to it
+    walks: dict[int, list[_Walk]]  # by stop
 
 
 @lru_cache(maxsize=2)
-def _index(service: Service) -> _Index:
+def _index(service: Service, kmh: float) -> _Index:
     index = _Index(boardings=defaultdict(list), walks=defaultdict(list))
     for line, pattern in enumerate(service.patterns):
         for call, (stop, pickup, _) in enumerate(pattern.calls[:-1].tolist()):
             if pickup != NOT_SERVED:
                 index.boardings[stop].append((line, call, pattern.times[:, call, 1].tolist()))
-    for (one, other), metres in walks_of(service.timetable, service.footpaths).items():
-        index.walks[one].append((other, metres))
+    walks = walks_of(service, kmh)
+    stations = stations_of(service.timetable, kmh, wheelchair=service.wheelchair)
+    columns = walks.origin, walks.goal, walks.minutes, stations.uses_pathways(walks)
+    for one, other, minutes, by_pathway in zip(*(each.tolist() for each in columns), strict=True):
+        index.walks[one].append(_Walk(goal=other, minutes=minutes, by_pathway=by_pathway))
     return index
 
 
@@ -59,13 +72,17 @@ def earliest(
     depart: int,
     kmh: float,
     slack: int = 0,
+    *,
+    bound: float = math.inf,
+    long_walks: LongWalks | None = None,
 ) -> list[Stage]:
-    """The stages that arrive first, then with the fewest rides and the least walking.
+    """The stages that arrive first, then with the fewest rides and the least walking; or none, if
+    nothing arrives before `bound`.
 
     The dicts give minutes by stop, and `slack` is the minutes that each change takes beyond its
-    walk.
+    walk. Changes keep to the footpaths and any `long_walks`.
     """
-    index = _index(service)
+    index = _index(service, kmh)
     rules = rules_of(service.timetable)
     # Where a rule depends on the trip, arriving first is not enough to be best.
     particular = {
@@ -73,15 +90,15 @@ def earliest(
     }
     first: dict[tuple[int, int], int] = {}
     best: Stage | None = None
-    bound = math.inf
     boardings: dict[int, list[_Boarding]] = defaultdict(list)
-    ready = {stop: depart + minutes for stop, minutes in access.items()}
+    ready = np.full(len(service.timetable.stops), np.inf)
     for stop, minutes in access.items():
+        ready[stop] = depart + minutes
         for line, call, departures in index.boardings.get(stop, ()):
             boardings[line].append(
                 (call, bisect_left(departures, depart + minutes - 1e-6), minutes, None)
             )
-    for _ in range(_MOST_RIDES):
+    while boardings:
         reached: dict[tuple[int, int], Stage] = {}
         for line, entries in boardings.items():
             for stop, stage in _ridden(service, line, entries):
@@ -96,13 +113,12 @@ def earliest(
             for key, s in reached.items()
             if (at := key[0]) in egress
         ]
-        if ends and min(ends)[0] < bound:
+        if ends and min(ends)[0] < bound - 1e-6:
             bound = min(ends)[0]
             best = reached[min(ends)[2]]
         first |= {key: stage.arrival for key, stage in reached.items()}
-        boardings = _changes(
-            service, [(key[0], stage) for key, stage in reached.items()], ready, bound, kmh, slack
-        )
+        alighted = [(key[0], stage) for key, stage in reached.items() if stage.arrival < bound]
+        boardings = _changes(service, index, alighted, ready, bound, slack, long_walks)
     stages = []
     while best:
         stages.append(best)
@@ -112,41 +128,43 @@ def earliest(
 
 def _changes(
     service: Service,
-    reached: list[tuple[int, Stage]],
-    ready: dict[int, float],
+    index: _Index,
+    alighted: list[tuple[int, Stage]],
+    ready: Array,
     bound: float,
-    kmh: float,
     slack: int,
+    long_walks: LongWalks | None,
 ) -> dict[int, list[_Boarding]]:
     """By line, what can be boarded next.
 
-    `ready` has the first minute so far of being free to board at each stop.
+    `ready` has the first minute so far of being free to board at each stop, and is updated.
     """
-    index = _index(service)
     rules = rules_of(service.timetable)
     boardings: dict[int, list[_Boarding]] = defaultdict(list)
     sooner: dict[int, tuple[int, float, Stage]] = {}
-    for stop, stage in reached:
-        for other, metres in index.walks[stop]:
-            minutes = 0.06 * metres / kmh
-            if (stop, other) in rules.at:
-                for line, call, departures in index.boardings.get(other, ()):
-                    trip = _first_allowed(
-                        service, stage, (stop, other), minutes + slack, line, departures
-                    )
-                    boardings[line].append((call, trip, stage.walked + minutes, stage))
+
+    def walk_on(stage: Stage, goal: int, minutes: float) -> None:
+        minute = math.ceil(stage.arrival + max(minutes + slack, 1) - 1e-6)
+        walked = stage.walked + minutes
+        less_walking = goal in sooner and (minute, walked) < sooner[goal][:2]
+        if minute < bound and (less_walking or minute < ready[goal]):
+            sooner[goal] = minute, walked, stage
+            ready[goal] = minute
+
+    for stop, stage in alighted:
+        for walk in index.walks[stop]:
+            if (stop, walk.goal) not in rules.at:
+                walk_on(stage, walk.goal, walk.minutes)
                 continue
-            there = (
-                math.ceil(stage.arrival + max(minutes + slack, 1) - 1e-6),
-                stage.walked + minutes,
-            )
-            if (
-                there[0] < min(bound, ready.get(other, math.inf))
-                and there < sooner.get(other, (math.inf,))[:2]
-            ):
-                sooner[other] = *there, stage
+            for line, call, departures in index.boardings.get(walk.goal, ()):
+                trip = _first_allowed(service, stage, stop, walk, slack, line, departures)
+                boardings[line].append((call, trip, stage.walked + walk.minutes, stage))
+    if long_walks:
+        for stop, stage in sorted(alighted, key=lambda each: each[1].arrival):
+            for goal, minutes in long_walks.from_stop(stop, stage.arrival + slack, ready):
+                if (stop, goal) not in rules.at:
+                    walk_on(stage, goal, minutes)
     for stop, (minute, walked, stage) in sooner.items():
-        ready[stop] = minute
         for line, call, departures in index.boardings.get(stop, ()):
             boardings[line].append((call, bisect_left(departures, minute), walked, stage))
     return boardings
@@ -190,22 +208,31 @@ def _ridden(service: Service, line: int, entries: list[_Boarding]) -> list[tuple
 def _first_allowed(
     service: Service,
     stage: Stage,
-    stops: tuple[int, int],
-    walk: float,
+    stop: int,
+    walk: _Walk,
+    slack: int,
     line: int,
     departures: list[int],
 ) -> int:
     rules = rules_of(service.timetable)
+    stops = stop, walk.goal
+    least = walk.minutes * walk.by_pathway
     arriving = service.patterns[stage.line].trips[stage.trip, 1]
     for trip in range(bisect_left(departures, stage.arrival), len(departures)):
         rule = rules.between(stops, (arriving, service.patterns[line].trips[trip, 0]))
         needed = (
-            {TIMED_TRANSFER: 0, NO_TRANSFER: math.inf, MINIMUM_TRANSFER: rule["seconds"] / 60}
+            {
+                TIMED_TRANSFER: 0,
+                NO_TRANSFER: math.inf,
+                MINIMUM_TRANSFER: max(rule["seconds"] / 60, least),
+            }
             if rule
             else {}
         )
         if (
-            stage.arrival + needed.get(rule["type"] if rule else 0, max(walk, 1)) - 1e-6
+            stage.arrival
+            + needed.get(rule["type"] if rule else 0, max(walk.minutes + slack, 1))
+            - 1e-6
             <= departures[trip]
         ):
             return trip

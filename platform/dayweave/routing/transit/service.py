@@ -41,6 +41,7 @@ class Service:
     timetable: Timetable
     footpaths: Footpaths
     day: int  # `date.toordinal()`
+    wheelchair: bool
     runs: Runs
     patterns: list[Pattern]
     modes: list[str]
@@ -117,14 +118,14 @@ def service_on(
     timetable = city.timetable
     if bikes and not len(timetable.bike_trips):
         return None
-    barriers = len(timetable.inaccessible_trips) + len(timetable.inaccessible_stops)
+    barriers = timetable.inaccessible_trips, timetable.inaccessible_stops, timetable.passages
     return _service(
         timetable,
         city.footpaths,
         city.headways,
         day.toordinal(),
         until // DAY,
-        wheelchair=wheelchair and barriers > 0,
+        wheelchair=wheelchair and any(map(len, barriers)),
         bikes=bikes,
         elapsed=elapsed,
     )
@@ -233,6 +234,7 @@ def _service(
         timetable=timetable,
         footpaths=footpaths,
         day=day,
+        wheelchair=wheelchair,
         runs=runs,
         patterns=patterns,
         modes=modes,
@@ -260,8 +262,9 @@ def _without_overtaking(times: Array) -> list[Array]:
 
 
 @lru_cache(maxsize=8)
-def stops_on_map(service: Service, walker: Router) -> tuple[Array, Snaps]:
-    """The served stops that can be walked to, and where they meet the streets."""
-    snaps = walker.snap(service.timetable.stop_at[service.served])
+def doors_on_map(service: Service, router: Router) -> tuple[Array, Snaps]:
+    """The served stops' doors that can be reached, and where they meet the streets."""
+    doors = service.timetable.doors(service.served)
+    snaps = router.snap(service.timetable.point_at()[doors])
     near = np.flatnonzero(snaps.away <= ON_MAP_METRES)
-    return service.served[near], snaps.take(near)
+    return doors[near], snaps.take(near)

@@ -1,4 +1,4 @@
-"""Where and how quickly people can change vehicles: footpaths, under the rules of transfers.txt."""
+"""The rules of transfers.txt, on where and how quickly people may change vehicles."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -7,10 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from dayweave.city.geometry import Array, metres_between, offsets
-from dayweave.city.timetable import MINIMUM_TRANSFER, NO_TRANSFER, Footpaths, Timetable, Transfer
-from dayweave.routing.streets.router import DETOUR
-from dayweave.routing.transit.raptor import Changes
+from dayweave.city.timetable import MINIMUM_TRANSFER, NO_TRANSFER, Timetable, Transfer
 
 Pair = tuple[int, int]
 
@@ -86,57 +83,3 @@ class Rules:
 def rules_of(timetable: Timetable) -> Rules:
     """A timetable's rules, sorted once."""
     return Rules(timetable)
-
-
-@lru_cache(maxsize=4)
-def walks_of(timetable: Timetable, footpaths: Footpaths) -> dict[Pair, float]:
-    """The metres of every change that there might be: at one stop, along a footpath, or where a
-    rule names one.
-    """
-    known = {(stop, stop): 0.0 for stop in range(len(timetable.stops))}
-    walks = zip(footpaths.stops.tolist(), footpaths.metres.tolist(), strict=True)
-    known |= {(one, other): metres for (one, other), metres in walks}
-    named = [pair for pair in rules_of(timetable).at if pair not in known]
-    ends = timetable.stop_at[np.array(named, np.int64).reshape(-1, 2).T]
-    return known | dict(
-        zip(named, (DETOUR * metres_between(ends[0], ends[1])).tolist(), strict=True)
-    )
-
-
-@lru_cache(maxsize=4)
-def changes_of(
-    timetable: Timetable, footpaths: Footpaths, walk_kmh: float, step_minutes: int
-) -> Changes:
-    """The changes under the rules that hold for all routes.
-
-    `step_minutes` is what alighting and boarding take, which counts towards a minimum transfer
-    time.
-    """
-    count = len(timetable.stops)
-    rules = rules_of(timetable)
-    pairs = np.vstack([np.repeat(np.arange(count), 2).reshape(-1, 2), footpaths.stops]) @ (count, 1)
-
-    def walking(metres: Array | float) -> Array:
-        return np.asarray(np.maximum(1, np.ceil(0.06 * metres / walk_kmh - 1e-6)))
-
-    minutes = np.concatenate([np.zeros(count), walking(footpaths.metres)])
-    if rules.at:
-        known = dict(zip(pairs.tolist(), minutes.tolist(), strict=True))
-        for one, other in rules.at:
-            pair = one * count + other
-            rule = rules.general((one, other))
-            if rule and rule["type"] == NO_TRANSFER:
-                known.pop(pair, None)
-            elif rule and rule["type"] == MINIMUM_TRANSFER:
-                known[pair] = max(int(one != other), -(-rule["seconds"] // 60) - step_minutes)
-            elif pair not in known:
-                known[pair] = walking(walks_of(timetable, footpaths)[one, other])
-        pairs = np.array(list(known), np.int64)
-        minutes = np.array(list(known.values()))
-    order = np.argsort(pairs)
-    origin, goal = np.divmod(pairs[order], count)
-    return Changes(
-        start=offsets(np.bincount(origin, minlength=count)),
-        stop=goal,
-        minutes=minutes[order].astype(np.int64),
-    )
