@@ -14,6 +14,7 @@ from dayweave_loaders.gtfs.agencies import read_agencies, stop_timezone
 from dayweave_loaders.gtfs.fares_v1 import lowest_fares, read_fares_v1
 from dayweave_loaders.gtfs.fares_v2 import Numbers, read_fares_v2
 from dayweave_loaders.gtfs.files import Feed
+from dayweave_loaders.gtfs.shapes import Courses
 from dayweave_loaders.gtfs.stations import Stations
 from dayweave_loaders.gtfs.stop_times import read_stop_times
 
@@ -32,6 +33,7 @@ class _Trip(NamedTuple):
     times: Array
     bikes: bool
     inaccessible: bool
+    course: int
 
 
 class Builder:
@@ -44,6 +46,7 @@ class Builder:
         self._positions: list[LatLon] = []
         self._inaccessible_stops: list[int] = []
         self._stations = Stations(dropped)
+        self._courses = Courses(dropped)
         self._routes: list[FeedRoute] = []
         self._services: list[str] = []
         self._weeks: list[tuple[int, int, int]] = []
@@ -192,13 +195,21 @@ class Builder:
         return numbers
 
     def _add_trips(self, feed: Feed, stops: _Numbers, routes: _Numbers, services: _Numbers) -> None:
-        optional = ("trip_headsign", "block_id", "bikes_allowed", "wheelchair_accessible")
+        optional = (
+            "trip_headsign",
+            "block_id",
+            "bikes_allowed",
+            "wheelchair_accessible",
+            "shape_id",
+        )
         rows = feed.rows("trips.txt", ("trip_id", "route_id", "service_id"), optional)
         trips = {row["trip_id"]: row for row in rows}
         runs = self._frequencies(feed)
         stop_at = np.array(self._positions)
         inside = self._box.holds(*stop_at.T) if self._box else np.ones(len(stop_at), bool)
-        for name, calls, times in read_stop_times(feed, stops, stop_at, self._dropped):
+        self._courses.begin(feed)
+        for trip in read_stop_times(feed, stops, stop_at, self._dropped):
+            name, calls, times, _ = trip
             row = trips.get(name)
             if row is None or row["route_id"] not in routes:
                 self._dropped["trips missing from trips.txt or with an unknown route"] += 1
@@ -209,6 +220,7 @@ class Builder:
             else:
                 headsign = row["trip_headsign"] or self._stops[calls[-1, 0]]["name"]
                 line = self._lines[routes[row["route_id"]], headsign, calls.tobytes()]
+                course = self._courses.of(row["shape_id"], trip, stop_at)
                 for start, headway in runs.get(name, {times[0, 1]: 0}).items():
                     shifted = times + (start - times[0, 1])
                     line.append(
@@ -220,6 +232,7 @@ class Builder:
                             times=shifted,
                             bikes=values.whole(row["bikes_allowed"]) == _YES,
                             inaccessible=values.whole(row["wheelchair_accessible"]) == _NO,
+                            course=course,
                         )
                     )
 
@@ -297,5 +310,7 @@ class Builder:
                 np.int32
             ),
             inaccessible_stops=np.array(self._inaccessible_stops, np.int32),
+            trip_course=np.array([trip.course for trip in trips], np.int32),
+            **self._courses.fields(),
             **self._stations.fields(len(self._stops)),
         )

@@ -3,23 +3,32 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from dayweave.city.geometry import Array, metres_between
+from dayweave.kernels.arrays import ByCall, ByPart, Float64, Int32
 from dayweave_loaders.gtfs.files import Feed
 from dayweave_loaders.gtfs.values import TIME
 
 _DAY = 86_400
 
 
+class TripCalls(NamedTuple):
+    """A trip's rows of stop_times.txt."""
+
+    id: str
+    calls: Int32[ByCall, ByPart]  # stop, pickup type, drop-off type
+    times: Int32[ByCall, ByPart]  # arrival and departure, in seconds
+    distance: Float64[ByCall]  # shape_dist_traveled, or NaN
+
+
 def read_stop_times(
     feed: Feed, stops: dict[str, int], stop_at: Array, dropped: Counter[str]
-) -> Iterator[tuple[str, Array, Array]]:
-    """For each sound trip: its id, [call, 3] of stop, pickup and drop-off type, and [call, 2] of
-    seconds.
-    """
+) -> Iterator[TripCalls]:
+    """The sound trips."""
     optional = (
         "arrival_time",
         "departure_time",
@@ -56,7 +65,12 @@ def read_stop_times(
         if fault := _complete(own, stop_at[calls[start:end, 0]], distance[start:end]):
             dropped[fault] += 1
         else:
-            yield trip, calls[start:end], np.rint(own).astype(np.int32)
+            yield TripCalls(
+                id=trip,
+                calls=calls[start:end],
+                times=np.rint(own).astype(np.int32),
+                distance=distance[start:end],
+            )
 
 
 def _seconds(column: str) -> pl.Expr:

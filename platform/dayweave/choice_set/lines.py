@@ -15,11 +15,11 @@ from dayweave.choice_set.tickets import ticketed
 from dayweave.choice_set.timing import OVERTIME
 from dayweave.city.clocks import clock_on
 from dayweave.city.geometry import Array
-from dayweave.model import polyline
 from dayweave.model.clock import LAST_MINUTE, wall_clock
 from dayweave.model.fields import Delay
 from dayweave.model.network import Line, Ticket
 from dayweave.progress import log
+from dayweave.routing.transit.courses import alike, ride_shape, trips_by_course
 from dayweave.routing.transit.service import Service, Sign, carries_bikes
 from dayweave.routing.transit.transfers import rules_of
 
@@ -45,6 +45,7 @@ class _Cut(NamedTuple):
     stops: tuple[Site | None, ...]
     bikes: bool
     fares: LineFares
+    shapes: tuple[str, ...]
 
 
 def lay_out_transit(
@@ -91,10 +92,8 @@ def lay_out_transit(
         rides |= zip(journey.rides, ends, strict=True)
 
     cuts: dict[_Cut, list[Array]] = defaultdict(list)
-    passed: dict[_Cut, list[Array]] = {}
-    for cut, times, segments in _cuts(service, rides, day, ruled):
-        cuts[cut].append(times)
-        passed.setdefault(cut, segments)
+    for cut, times in _cuts(service, rides, day, ruled):
+        cuts[next((known for known in cuts if _can_stand_for(known, cut)), cut)].append(times)
     upstream = (
         atlas.add("Start of the line", None, "upstream")
         if any(None in cut.stops for cut in cuts)
@@ -105,9 +104,8 @@ def lay_out_transit(
     for cut, parts in sorted(cuts.items(), key=lambda entry: (entry[0].sign.routes, entry[0].sign)):
         route = service.timetable.routes[cut.sign.routes[0]]
         name = unused_id(f"{route['mode']} {route['name']} to {cut.sign.headsign}", lines)
-        line = _line(atlas, service, name, cut, np.unique(np.concatenate(parts), axis=0), upstream)
-        shapes = [polyline.encode(service.timetable.stop_at[stops]) for stops in passed[cut]]
-        lines[name] = line.model_copy(update={"shapes": shapes})
+        times = np.unique(np.concatenate(parts), axis=0)
+        lines[name] = _line(atlas, service, name, cut, times, upstream)
         fares[name] = cut.fares
     priced, tickets = ticketed(zip(lines.values(), fares.values(), strict=True), atlas.settings)
     return Transit(lines=priced, walks=walks, tickets=tickets, fares=fares)
@@ -124,12 +122,15 @@ def _warn_of_clock_change(service: Service, day: tuple[int, int]) -> None:
             )
 
 
+def _can_stand_for(one: _Cut, other: _Cut) -> bool:
+    same_but_shapes = one == other._replace(shapes=one.shapes)
+    return same_but_shapes and all(map(alike, one.shapes, other.shapes))
+
+
 def _cuts(
     service: Service, rides: dict[Ride, tuple[Site, Site]], day: tuple[int, int], ruled: set[int]
-) -> list[tuple[_Cut, Array, list[Array]]]:
-    """The lines that serve these rides, each with its [trip, call, 2] times and the stops along
-    each segment.
-    """
+) -> list[tuple[_Cut, Array]]:
+    """The lines that serve these rides, each with its [trip, call, 2] times."""
     runs = service.runs
     served: dict[int, list[dict[int, Site]]] = defaultdict(list)
     for ride, ends in rides.items():
@@ -168,16 +169,20 @@ def _cuts(
                 stops = [None, *stops]
             times = today.times[:, kept] - sign.headway // 2
             times[:, 0] = np.minimum(times[:, 0], times[:, 1, :1])
-            segments = [
-                pattern.calls[a if stop else b : b + 1, 0]
-                for stop, (a, b) in zip(stops, pairwise(kept), strict=False)
-            ]
             times = np.clip(times, 0, LAST_MINUTE)
             with_bikes = carries_bikes(service.timetable, today)
-            for (fares, trips), bikes in product(by_fare, (False, True)):
-                if len(rows := trips[with_bikes[trips] == bikes]):
-                    cut = _Cut(sign=sign, stops=tuple(stops), bikes=bikes, fares=fares)
-                    cuts.append((cut, times[rows], segments))
+            for course in trips_by_course(service.timetable, today):
+                # Nobody rides from the line's real origin, so that segment is only its end.
+                shapes = tuple(
+                    ride_shape(service.timetable, today, course[0], a if stop else b, b)
+                    for stop, (a, b) in zip(stops, pairwise(kept), strict=False)
+                )
+                for (fares, trips), bikes in product(by_fare, (False, True)):
+                    if len(rows := np.intersect1d(course, trips[with_bikes[trips] == bikes])):
+                        cut = _Cut(
+                            sign=sign, stops=tuple(stops), bikes=bikes, fares=fares, shapes=shapes
+                        )
+                        cuts.append((cut, times[rows]))
     return cuts
 
 
@@ -205,6 +210,7 @@ def _line(
         ],
         bikes=cut.bikes,
         delay=delays if any(delays) else None,
+        shapes=list(cut.shapes),
     )
 
 

@@ -29,6 +29,7 @@ from dayweave.kernels.arrays import (
 # GTFS's codes. Pickup and drop-off by arrangement (2 and 3) count as possible.
 NOT_SERVED = 1
 TIMED_TRANSFER, MINIMUM_TRANSFER, NO_TRANSFER, IN_SEAT, NOT_IN_SEAT = range(1, 6)
+STRAIGHT = -1  # in place of a course or a segment that has no shape
 
 
 class Stop(TypedDict):
@@ -121,6 +122,13 @@ class Timetable:
     # The seconds that anyone takes, the metres walked at one's own pace besides, and the length.
     passage_costs: Float32[ByLink, ByPart] = field(default_factory=_no_rows(3, np.float32))
     enclosed_stops: Int32[ByItem] = field(default_factory=_none)  # reached only by passages
+    trip_course: Int32[ByTrip] = field(default_factory=_none)  # into `courses`
+    courses: Int32[ByItem] = field(default_factory=_none)  # a segment from each call to the next
+    segment_shapes: list[str] = field(default_factory=list)  # encoded polylines
+
+    def courses_of(self, trips: Array) -> Array:
+        """Where in `courses` each of these trips starts."""
+        return self.trip_course[trips] if len(self.trip_course) else np.full_like(trips, STRAIGHT)
 
     def point_at(self) -> Array:
         """Where the points are."""

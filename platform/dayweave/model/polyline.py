@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+_EARTH_METRES = 6_371_000.0
+
 
 def encode(positions: NDArray[np.float64]) -> str:
     """The text for some positions."""
@@ -18,6 +20,14 @@ def encode(positions: NDArray[np.float64]) -> str:
 def joined(texts: Sequence[str], backwards: bool = False) -> str:
     """Lines that follow each other, as one."""
     return encode(np.vstack(list(map(decode, texts)))[:: -1 if backwards else 1])
+
+
+def metres(text: str) -> float:
+    """A line's length."""
+    lat, lon = np.radians(decode(text)).T
+    across = np.cos(lat[:-1]) * np.cos(lat[1:]) * np.sin(np.diff(lon) / 2) ** 2
+    haversine = np.minimum(np.sin(np.diff(lat) / 2) ** 2 + across, 1)
+    return float(2 * _EARTH_METRES * np.arcsin(np.sqrt(haversine)).sum())
 
 
 def decode(text: str) -> NDArray[np.float64]:

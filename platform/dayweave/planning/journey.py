@@ -9,8 +9,8 @@ from dayweave.choice_set.lookup import locate
 from dayweave.city.city import City
 from dayweave.city.clocks import DayClock, clock_on
 from dayweave.city.currency import in_local_prices
-from dayweave.city.geometry import metres_between
 from dayweave.errors import Infeasible
+from dayweave.model import polyline
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
@@ -19,6 +19,7 @@ from dayweave.progress import log
 from dayweave.results.containers import Table
 from dayweave.results.summaries import Trip
 from dayweave.routing.fares.tariff import tariff_of
+from dayweave.routing.transit.courses import ride_shape
 from dayweave.routing.transit.earliest import Stage
 from dayweave.routing.transit.service import Service, service_on
 
@@ -169,7 +170,7 @@ def _ride(service: Service, stage: Stage) -> StepRow:
     pattern = service.patterns[stage.line]
     sign = service.sign(stage.line)
     stops = pattern.calls[stage.board : stage.alight + 1, 0]
-    metres = metres_between(timetable.stop_at[stops[:-1]], timetable.stop_at[stops[1:]]).sum()
+    metres = polyline.metres(ride_shape(timetable, pattern, stage.trip, stage.board, stage.alight))
     start = int(pattern.times[stage.trip, stage.board, 1])
     ends = timetable.stops[stops[0]]["name"], timetable.stops[stops[-1]]["name"]
     row = _step(

@@ -6,6 +6,7 @@ This module is light to import, so that showing a stored plan is quick.
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from dayweave.model import polyline
 from dayweave.model.clock import clock
 from dayweave.results.figures import (
     Minutes,
@@ -51,10 +52,10 @@ class Step:
     `disutility` and `money` are expected values; fields that its kind lacks are None. `begins` is
     when the vehicle leaves or the activity starts. `lines` are those taken in some support point,
     the likeliest first, and `services` what their signs say; `line` is the public name of the
-    first. `shape` is the way over the map, as an encoded polyline. A ride has a `vehicle` if the
-    bike is taken aboard. An activity that is broken off after `break_after` minutes is two steps,
-    `part` 1 and 2. A `park` step's `window` is the car park's hours. `meter` is the part of `money`
-    that a parked vehicle runs up meanwhile.
+    first. `shape` is the way over the map, as an encoded polyline, and a ride's `metres` are along
+    it. A ride has a `vehicle` if the bike is taken aboard. An activity that is broken off after
+    `break_after` minutes is two steps, `part` 1 and 2. A `park` step's `window` is the car park's
+    hours. `meter` is the part of `money` that a parked vehicle runs up meanwhile.
     """
 
     kind: str
@@ -85,6 +86,10 @@ class Step:
     meter: float | None = None
     part: int | None = None
     break_after: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind == "ride" and self.shape and self.metres is None:
+            object.__setattr__(self, "metres", float(round(polyline.metres(self.shape))))
 
     def to_dict(self) -> dict[str, Any]:
         """The step as JSON data."""
