@@ -15,12 +15,12 @@ from dayweave.planning.journey import trip
 END = 30_000
 
 
-def journey(folder, stops, trips, *, mapped=True):
+def journey(folder, stops, trips, *, mapped=True, **tables):
     drawn = sketch.Map()
     drawn.street(*((x, 0) for x in range(0, END + 1, 500)))
-    city = sketch.city(drawn.write(folder) if mapped else None, sketch.feed(folder, stops, trips))[
-        0
-    ]
+    city = sketch.city(
+        drawn.write(folder) if mapped else None, sketch.feed(folder, stops, trips, **tables)
+    )[0]
     ends = Point(**sketch.at(0)), Point(**sketch.at(END))
     return trip(city, ends, "transit", sketch.TUESDAY, 480, Settings())
 
@@ -65,3 +65,12 @@ def test_against_a_scan_of_every_ride_and_walk(tmp_path, seed):
     best = min(minute + (END - stops[stop]) / 80 for stop, minute in arrivals.items())
     trips = {f"t{n}": f"{a} {clock(s)}, {b} {clock(e)}" for n, (a, s, b, e) in enumerate(rides)}
     assert journey(tmp_path, stops, trips)["minutes"] == pytest.approx(best - 480, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("metres", "leaves", "minutes"), [(820, "8:10:25", 30), (860, "8:10:35", 375)]
+)
+def test_seconds_decide_whether_a_bus_is_caught(tmp_path, metres, leaves, minutes):
+    calls = f"trip_id,stop_sequence,stop_id,departure_time\nt,1,a,{leaves}\nt,2,b,8:30:00"
+    found = journey(tmp_path, {"a": metres, "b": END}, {"t": "a 8:00"}, stop_times=calls)
+    assert found["minutes"] == minutes

@@ -50,12 +50,12 @@ def trip(
     depart = _setting_out(clocks, depart)
 
     def shown(minute: float) -> str:
-        return clock(int(clocks.shown(round(minute))))
+        return clock(int(clocks.shown(math.floor(minute + 0.5))))
 
     steps = _street(atlas, "walk" if mode == "transit" else mode, origin, goal, depart)
     fare: dict[str, Any] = {}
     if mode == "transit":
-        service = service_on(city, day, depart + _LOOK_AHEAD, elapsed=True)
+        service = service_on(city, day, depart + _LOOK_AHEAD, exact=True)
         on_foot = steps[0]["end"] - depart if steps else math.inf
         rides = first_rides(atlas, service, (origin, goal), depart, on_foot) if service else None
         if on_foot > _LONGEST_WALK_ALONE and not (service and city.streets):
@@ -142,7 +142,7 @@ def _ridden(
 ) -> list[StepRow]:
     steps = []
     here = ends[0]
-    now = depart
+    now: float = depart
     walked = 0.0
     for stage in rides.stages:
         ride = _ride(service, stage)
@@ -171,7 +171,7 @@ def _ride(service: Service, stage: Stage) -> StepRow:
     sign = service.sign(stage.line)
     stops = pattern.calls[stage.board : stage.alight + 1, 0]
     metres = polyline.metres(ride_shape(timetable, pattern, stage.trip, stage.board, stage.alight))
-    start = int(pattern.times[stage.trip, stage.board, 1])
+    start = float(pattern.times[stage.trip, stage.board, 1])
     ends = timetable.stops[stops[0]]["name"], timetable.stops[stops[-1]]["name"]
     row = _step(
         "ride", timetable.routes[sign.routes[0]]["mode"], ends, start, stage.arrival - start, metres

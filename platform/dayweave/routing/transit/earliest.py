@@ -27,7 +27,7 @@ class Stage(NamedTuple):
     `walked` is all minutes so far.
     """
 
-    arrival: int
+    arrival: float
     walked: float
     line: int
     trip: int
@@ -46,17 +46,20 @@ class _Walk(NamedTuple):
 
 
 class _Index(NamedTuple):
-    boardings: dict[int, list[tuple[int, int, list[int]]]]  # by stop: line, call and departures
+    boardings: dict[int, list[tuple[int, int, list[float]]]]  # by stop: line, call and departures
+    departures: dict[int, list[float]]  # by stop, on any line, and then infinity
     walks: dict[int, list[_Walk]]  # by stop
 
 
 @lru_cache(maxsize=2)
 def _index(service: Service, kmh: float) -> _Index:
-    index = _Index(boardings=defaultdict(list), walks=defaultdict(list))
+    index = _Index(boardings=defaultdict(list), departures={}, walks=defaultdict(list))
     for line, pattern in enumerate(service.patterns):
         for call, (stop, pickup, _) in enumerate(pattern.calls[:-1].tolist()):
             if pickup != NOT_SERVED:
                 index.boardings[stop].append((line, call, pattern.times[:, call, 1].tolist()))
+    for stop, boardings in index.boardings.items():
+        index.departures[stop] = sorted({math.inf}.union(*(times for _, _, times in boardings)))
     walks = walks_of(service, kmh)
     stations = stations_of(service.timetable, kmh, wheelchair=service.wheelchair)
     columns = walks.origin, walks.goal, walks.minutes, stations.uses_pathways(walks)
@@ -88,7 +91,7 @@ def earliest(
     particular = {
         one for (one, other), listed in rules.at.items() if listed != [rules.general((one, other))]
     }
-    first: dict[tuple[int, int], int] = {}
+    first: dict[tuple[int, int], float] = {}
     best: Stage | None = None
     boardings: dict[int, list[_Boarding]] = defaultdict(list)
     ready = np.full(len(service.timetable.stops), np.inf)
@@ -141,10 +144,11 @@ def _changes(
     """
     rules = rules_of(service.timetable)
     boardings: dict[int, list[_Boarding]] = defaultdict(list)
-    sooner: dict[int, tuple[int, float, Stage]] = {}
+    sooner: dict[int, tuple[float, float, Stage]] = {}
 
     def walk_on(stage: Stage, goal: int, minutes: float) -> None:
-        minute = math.ceil(stage.arrival + max(minutes + slack, 1) - 1e-6)
+        leaving = index.departures.get(goal, [math.inf])
+        minute = leaving[bisect_left(leaving, stage.arrival + max(minutes + slack, 1) - 1e-6)]
         walked = stage.walked + minutes
         less_walking = goal in sooner and (minute, walked) < sooner[goal][:2]
         if minute < bound and (less_walking or minute < ready[goal]):
@@ -185,7 +189,7 @@ def _ridden(service: Service, line: int, entries: list[_Boarding]) -> list[tuple
     calls = pattern.calls.tolist()
     for call in range(held[0] + 1, len(calls)):
         if calls[call][2] != NOT_SERVED:
-            arrival = int(pattern.times[held[1], call, 0])
+            arrival = pattern.times[held[1], call, 0].item()
             found.append(
                 (
                     calls[call][0],
@@ -212,7 +216,7 @@ def _first_allowed(
     walk: _Walk,
     slack: int,
     line: int,
-    departures: list[int],
+    departures: list[float],
 ) -> int:
     rules = rules_of(service.timetable)
     stops = stop, walk.goal

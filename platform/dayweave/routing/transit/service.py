@@ -1,4 +1,4 @@
-"""The transit that runs on one date, in whole minutes from its midnight."""
+"""The transit that runs on one date, in minutes from its midnight."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -36,7 +36,7 @@ class Sign(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """`runs` holds the `patterns` as arrays, a line for each."""
+    """`runs` holds the `patterns` as arrays, a line each, with halts widened to whole minutes."""
 
     timetable: Timetable
     footpaths: Footpaths
@@ -105,13 +105,14 @@ def service_on(
     *,
     wheelchair: bool = False,
     bikes: bool = False,
-    elapsed: bool = False,
+    exact: bool = False,
 ) -> Service | None:
     """What runs up to a minute, with the late trips of the days before. None if nothing does.
 
     `wheelchair` leaves out the trips and stops marked inaccessible, and `bikes` keeps only the
-    trips marked as carrying bikes. Neither changes the numbering of `modes`. Times are those
-    that the city's clocks show, or else `elapsed` ones, which run evenly through a change.
+    trips marked as carrying bikes. Neither changes the numbering of `modes`. Times are the
+    whole minutes that the city's clocks show. `exact` ones keep their seconds as fractions, and are
+    elapsed minutes, which run evenly through a change of the clocks.
     """
     if city.timetable is None or city.footpaths is None:
         return None
@@ -127,7 +128,7 @@ def service_on(
         until // DAY,
         wheelchair=wheelchair and any(map(len, barriers)),
         bikes=bikes,
-        elapsed=elapsed,
+        exact=exact,
     )
 
 
@@ -149,19 +150,20 @@ def _without_inaccessible_stops(timetable: Timetable, pattern: Pattern) -> Patte
     return pattern._replace(calls=calls)
 
 
-def _patterns(timetable: Timetable, day: int, later_days: int) -> list[Pattern]:
+def _patterns(timetable: Timetable, day: int, later_days: int, *, exact: bool) -> list[Pattern]:
     """In elapsed minutes."""
     dated = dated_trips(timetable, day, later_days)
     lines, firsts = np.unique(dated.line, return_index=True)
     found = []
     for line, own in zip(lines.tolist(), pairwise([*firsts, len(dated.line)]), strict=True):
         trips = dated.trip[slice(*own)]
-        minutes = in_minutes(timetable.times_of(line)[trips - timetable.line_trips[line]])
+        seconds = timetable.times_of(line)[trips - timetable.line_trips[line]]
+        minutes = seconds / 60 if exact else in_minutes(seconds)
         found.append(
             Pattern(
                 line=line,
                 calls=timetable.calls_of(line),
-                times=(minutes + dated.start[slice(*own), None, None]).astype(np.int32),
+                times=minutes + dated.start[slice(*own), None, None],
                 trips=np.tile(trips[:, None], 2),
             )
         )
@@ -172,7 +174,7 @@ def _by_the_clock(pattern: Pattern, clock: DayClock) -> Pattern:
     """A trip that is under way when clocks go back keeps its time until they catch up."""
     shown = clock.shown(pattern.times).reshape(len(pattern.times), -1)
     times = np.maximum.accumulate(shown, axis=1).reshape(pattern.times.shape)
-    return pattern._replace(times=times.astype(np.int32))
+    return pattern._replace(times=times)
 
 
 @lru_cache(maxsize=8)
@@ -185,13 +187,13 @@ def _service(
     *,
     wheelchair: bool,
     bikes: bool,
-    elapsed: bool,
+    exact: bool,
 ) -> Service | None:
-    plain = respaced(timetable, _patterns(timetable, day, later_days), dict(headways))
+    plain = respaced(timetable, _patterns(timetable, day, later_days, exact=exact), dict(headways))
     if wheelchair:
         plain = [_without_inaccessible_stops(timetable, pattern) for pattern in plain]
     every = [*plain, *through_trips(timetable, plain)]
-    if not elapsed and (clock := clock_on(timetable, day)).changes():
+    if not exact and (clock := clock_on(timetable, day)).changes():
         every = [_by_the_clock(pattern, clock) for pattern in every]
     usable = [_usable(timetable, pattern, wheelchair=wheelchair, bikes=bikes) for pattern in every]
     patterns = [
@@ -210,6 +212,7 @@ def _service(
     trip_counts, call_counts = np.array([pattern.times.shape[:2] for pattern in patterns]).T.copy()
     call_line = np.repeat(np.arange(len(patterns)), call_counts)
     stop = calls[:, 0].copy()
+    times = np.vstack([each.times.swapaxes(0, 1).reshape(-1, 2) for each in patterns])
     runs = Runs(
         line_calls=offsets(call_counts),
         line_trips=trip_counts,
@@ -219,12 +222,8 @@ def _service(
         call_boards=calls[:, 1] != NOT_SERVED,
         call_alights=calls[:, 2] != NOT_SERVED,
         call_times=offsets(trip_counts[call_line]),
-        arrival=np.concatenate([each.times[:, :, 0].T.ravel() for each in patterns]).astype(
-            np.int32
-        ),
-        departure=np.concatenate([each.times[:, :, 1].T.ravel() for each in patterns]).astype(
-            np.int32
-        ),
+        arrival=np.floor(times[:, 0]).astype(np.int32),
+        departure=np.ceil(times[:, 1]).astype(np.int32),
         stop_start=offsets(np.bincount(stop, minlength=len(timetable.stops))),
         stop_calls=np.argsort(stop, kind="stable"),
     )

@@ -30,7 +30,7 @@ class Pattern(NamedTuple):
 
     line: int  # of the timetable
     calls: Int32[ByCall, ByPart]  # as in the timetable
-    times: Int32[ByTrip, ByCall, ByPart]  # minutes
+    times: Array  # minutes, by trip and call: arrival and departure
     trips: Int64[ByTrip, ByPart]  # of the timetable: the one boarded and the one left
     onward: int = -1  # the timetable's line after the join
     join: int = 0  # the first call after it
