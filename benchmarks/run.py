@@ -10,6 +10,7 @@ import fitting
 import fresh_days
 import limits
 import lived
+import other_router
 import population
 import revisions
 import speed
@@ -29,9 +30,10 @@ PARTS = {
     "loss": lived.loss,
     "population": population.run,
     "r5": cities.against_r5,
+    "ferrobus": other_router.run,
     "limits": limits.run,
 }
-NEED_DATA = ("job", "cities", "choice-set", "loss", "population", "r5")
+NEED_DATA = ("job", "cities", "choice-set", "loss", "population", "r5", "ferrobus")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
