@@ -15,7 +15,7 @@ from dayweave.planning.journey import trip
 END = 30_000
 
 
-def journey(folder, stops, trips, *, mapped=True, **tables):
+def journey(folder, stops, trips, /, *, mapped=True, **tables):
     drawn = sketch.Map()
     drawn.street(*((x, 0) for x in range(0, END + 1, 500)))
     city = sketch.city(
@@ -74,3 +74,13 @@ def test_seconds_decide_whether_a_bus_is_caught(tmp_path, metres, leaves, minute
     calls = f"trip_id,stop_sequence,stop_id,departure_time\nt,1,a,{leaves}\nt,2,b,8:30:00"
     found = journey(tmp_path, {"a": metres, "b": END}, {"t": "a 8:00"}, stop_times=calls)
     assert found["minutes"] == minutes
+
+
+@pytest.mark.parametrize(
+    ("second", "arrive"), [("one,s,", "08:30"), ("two,s,", "10:15"), ("one,s,other", "10:15")]
+)
+def test_a_route_that_goes_on_at_once_needs_no_time_to_change(tmp_path, second, arrive):
+    listed = f"trip_id,route_id,service_id,block_id\none,one,s,\ntwo,{second}"
+    trips = {"one": "a 8:00, b 8:10", "two": "b 8:10, c 8:30"}
+    found = journey(tmp_path, {"a": 0, "b": 20_000, "c": END}, trips, trips=listed)
+    assert found["arrive"] == arrive

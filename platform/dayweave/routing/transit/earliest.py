@@ -1,7 +1,7 @@
 """One journey's earliest arrival over the whole timetable, under every transfer rule.
 
 Times are the timetable's: boarding and alighting take none, and a change takes a minute unless a
-rule says otherwise.
+rule says otherwise or the vehicle seems to go on as the route's next trip.
 """
 
 import math
@@ -105,7 +105,7 @@ def earliest(
         reached: dict[tuple[int, int], Stage] = {}
         for line, entries in boardings.items():
             for stop, stage in _ridden(service, line, entries):
-                key = stop, line if stop in particular else -1
+                key = stop, line if stop in particular or _is_over(service, stage) else -1
                 if (
                     stage.arrival < min(bound, first.get(key, math.inf))
                     and stage[:2] < reached.get(key, (math.inf,))[:2]
@@ -163,6 +163,11 @@ def _changes(
             for line, call, departures in index.boardings.get(walk.goal, ()):
                 trip = _first_allowed(service, stage, stop, walk, slack, line, departures)
                 boardings[line].append((call, trip, stage.walked + walk.minutes, stage))
+        if _is_over(service, stage) and (stop, stop) not in rules.at:
+            for line, call, departures in index.boardings.get(stop, ()):
+                trip = bisect_left(departures, stage.arrival + slack)
+                if call == 0 and trip < len(departures) and _goes_on_as(service, stage, line, trip):
+                    boardings[line].append((call, trip, stage.walked, stage))
     if long_walks:
         for stop, stage in sorted(alighted, key=lambda each: each[1].arrival):
             for goal, minutes in long_walks.from_stop(stop, stage.arrival + slack, ready):
@@ -172,6 +177,26 @@ def _changes(
         for line, call, departures in index.boardings.get(stop, ()):
             boardings[line].append((call, bisect_left(departures, minute), walked, stage))
     return boardings
+
+
+def _is_over(service: Service, stage: Stage) -> bool:
+    """Whether a stage ends where its trip does."""
+    return stage.alight == len(service.patterns[stage.line].calls) - 1
+
+
+def _goes_on_as(service: Service, stage: Stage, line: int, trip: int) -> bool:
+    """Whether a trip starts on the same route within a minute, and no block tells the two apart."""
+    timetable = service.timetable
+    first = service.patterns[stage.line]
+    second = service.patterns[line]
+    ended = first.trips[stage.trip, 1]
+    begun = second.trips[trip, 0]
+    last_line = first.onward if first.onward >= 0 else first.line
+    return bool(
+        second.times[trip, 0, 1] < stage.arrival + 1
+        and timetable.line_route[last_line] == timetable.line_route[second.line]
+        and timetable.trip_block[ended] == timetable.trip_block[begun]
+    )
 
 
 def _ridden(service: Service, line: int, entries: list[_Boarding]) -> list[tuple[int, Stage]]:
