@@ -1,6 +1,7 @@
 """Entrances and pathways. People walk 80 metres a minute, along one road from home at its start."""
 
 import dataclasses
+import io
 import json
 
 import numpy as np
@@ -183,17 +184,32 @@ def test_what_cannot_be_used_is_counted(tmp_path):
     }
 
 
-def test_a_pack_without_stations_still_opens(town):
-    city = town("")
-    fields = dataclasses.fields(city.timetable)
-    empty = {
-        f.name: f.default_factory() for f in fields if f.default_factory is not dataclasses.MISSING
-    }
-    timetable = dataclasses.replace(city.timetable, **empty)
-    kept = (city.footpaths.stops < len(timetable.stops)).all(axis=1)
-    footpaths = type(city.footpaths)(city.footpaths.stops[kept], city.footpaths.metres[kept])
-    old = unpack("old", pack(dataclasses.replace(city, timetable=timetable, footpaths=footpaths)))
-    assert np.allclose(in_and_out(old), 10.1)
+def test_a_pack_of_an_earlier_release_still_plans(town):
+    city = town("", west=(400, 0, 3, "S"), east=(960, 0, 3, "S"))
+    later = [
+        f"timetable.{field.name}"
+        for field in dataclasses.fields(city.timetable)
+        if field.default_factory is not dataclasses.MISSING
+    ]
+    arrays = {k: v for k, v in np.load(io.BytesIO(pack(city))).items() if k not in later}
+    rest = {k: v for k, v in json.loads(arrays.pop("json").tobytes()).items() if k not in later}
+    packed = io.BytesIO()
+    np.savez(packed, json=np.frombuffer(json.dumps(rest).encode(), np.uint8), **arrays)
+    old = unpack("old", packed.getvalue())
+    assert in_and_out(old) == (10.1, 10.1)
+    assert planned_walks(old)["home", "p-stop"] == 11
+
+
+def test_a_bike_is_left_at_the_entrance(town):
+    trains = {"routes": "route_id,route_type\nout,2\nback,2"}
+    places = {"p": (3000, 900, 0, "S"), "west": (3000, 0, 2, "S")}
+    walks = planned_walks(town("west,p,1,1,200", TRIPS, trains, **places), vehicles=["bike"])
+    assert walks["bike-stand-at-p", "p-stop"] == 4
+
+
+def test_a_station_whose_entrances_are_off_the_map_is_too(town):
+    places = {"west": (400, 900, 2, "S"), "far": (20_000, 900, 0, "")}
+    assert len(journey(town("west,p,1,1,60", **places))["steps"]) == 1
 
 
 def test_a_far_platform_is_on_the_map_and_in_the_graph(cli, name, tmp_path):

@@ -6,7 +6,6 @@ This module is light to import, so that showing a stored plan is quick.
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dayweave.model import polyline
 from dayweave.model.clock import clock
 from dayweave.results.figures import (
     Minutes,
@@ -89,6 +88,8 @@ class Step:
 
     def __post_init__(self) -> None:
         if self.kind == "ride" and self.shape and self.metres is None:
+            from dayweave.model import polyline
+
             object.__setattr__(self, "metres", float(round(polyline.metres(self.shape))))
 
     def to_dict(self) -> dict[str, Any]:

@@ -46,8 +46,12 @@ def alike(one: str, other: str) -> bool:
     metres = polyline.metres(one)
     if abs(metres - polyline.metres(other)) > max(_ALIKE_SHARE * metres, _ALIKE_METRES):
         return False
-    lines = (shapely.LineString(polyline.decode(text).repeat(2, axis=0)) for text in (one, other))
-    return bool(shapely.hausdorff_distance(*lines) <= _ALIKE_DEGREES)
+    return bool(shapely.hausdorff_distance(_drawn(one), _drawn(other)) <= _ALIKE_DEGREES)
+
+
+def _drawn(text: str) -> shapely.LineString:
+    """Each position is there twice, so that a single one makes a line too."""
+    return shapely.LineString(polyline.decode(text).repeat(2, axis=0))
 
 
 def _segments(timetable: Timetable, pattern: Pattern, trip: int) -> Array:

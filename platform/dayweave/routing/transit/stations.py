@@ -38,7 +38,7 @@ class Stations:
 
     def by_street(self, between_doors: Links) -> Links:
         """The walks from stop to stop that these make, but for any that would skip a pathway."""
-        walks = self.ways_out.then(between_doors).then(self.ways_in)
+        walks = quickest(self.ways_out.then(between_doors)).then(self.ways_in)
         return walks.only(~walks.among(self.pathways_only))
 
     def uses_pathways(self, walks: Links) -> Array:
