@@ -1,17 +1,21 @@
 """The tables of a feed, however it was zipped and encoded."""
 
-import codecs
 import csv
 import io
+import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 import polars as pl
 
 from dayweave.errors import InputError
+from dayweave.formats.cells import UnclearDate
+from dayweave.formats.encodings import Decoder
+from dayweave.progress import log
+from dayweave_loaders.gtfs.cells import as_specified
 
 Row = dict[str, str]
 
@@ -20,6 +24,8 @@ _REMEDY = (
     "give a GTFS feed: a zip file or a folder with stops.txt, routes.txt, trips.txt and "
     "stop_times.txt"
 )
+_WITH_NAMES = ("stops.txt", "routes.txt", "agency.txt", "trips.txt")
+_SEPARATORS = (b",", b";", b"\t", b"|")
 _UNREADABLE = (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
 
 
@@ -67,6 +73,12 @@ class Feed:
         self._files = {
             file.name.lower(): read for file, read in paths.items() if file.parent == homes[0]
         }
+        self._decoder = Decoder(self._samples)
+        self._being_read = b""
+
+    def _samples(self) -> Iterator[bytes]:
+        yield self._being_read
+        yield from (self._files[name]() for name in _WITH_NAMES if name in self._files)
 
     def _unzipped(self, data: bytes) -> dict[str, Callable[[], bytes]]:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -89,17 +101,25 @@ class Feed:
             return pl.DataFrame(schema=dict.fromkeys(columns, pl.String))
         headers = {_column(header): header for header in frame.columns}
         if missing := [column for column in needed if column not in headers]:
-            problem = (
-                f"has no column {missing[0]}; "
-                "the first line must name the columns, with commas between"
-            )
+            problem = f"has no column {missing[0]}; the first line must name the columns"
             raise InputError(f"{self.path}: {name}, line 1: {problem}")
         frame = frame.select(
-            pl.col(headers[column]).fill_null("").str.strip_chars(' \t\r"').alias(column)
+            _trimmed(pl.col(headers[column]).fill_null(""), column)
             for column in columns
             if column in headers
         )
         frame = frame.filter(pl.any_horizontal(pl.all() != ""))
+        try:
+            frame, example = as_specified(frame)
+        except UnclearDate as unclear:
+            raise InputError(f"{self.path}: {name}: {unclear}; write dates as YYYYMMDD") from None
+        if example:
+            log.warning(
+                "%s: %s has dates or times in a spreadsheet's form; '%s' was read as %s",
+                self.path,
+                name,
+                *example,
+            )
         return frame.with_columns(
             pl.lit("").alias(column) for column in columns if column not in headers
         )
@@ -112,24 +132,40 @@ class Feed:
         """Whether a table has a column, even one that is all blank."""
         return name in self._files and column in map(_column, self._parse(name).columns)
 
+    def _as_utf8(self, name: str) -> bytes:
+        data = self._files[name]()
+        if data.isascii() and b"\0" not in data[:200]:
+            return data
+        self._being_read = data
+        text = self._decoder.text(data, f"{self.path}: {name}")
+        self._being_read = b""
+        return text.encode()
+
     def _parse(self, name: str) -> pl.DataFrame:
         try:
-            data = _as_utf8(self._files[name]()).lstrip()
+            data = self._as_utf8(name).lstrip()
         except _UNREADABLE as error:
             raise InputError(
                 f"{self.path}: {name} cannot be read ({error}); fetch the feed again"
             ) from None
         if b"\n" not in data:
             data = data.replace(b"\r", b"\n")
+        data = _from_header(data)
+        separator = max(_SEPARATORS, key=data[: data.find(b"\n") % (len(data) + 1)].count)
+        data = _without_padding(data, separator)
         try:
             return pl.read_csv(
-                data, infer_schema=False, truncate_ragged_lines=True, raise_if_empty=False
+                data,
+                separator=separator.decode(),
+                infer_schema=False,
+                truncate_ragged_lines=True,
+                raise_if_empty=False,
             )
         except pl.exceptions.PolarsError:
             pass
         try:  # stray quotes: read each line by itself, so that one cannot swallow the rest
             header, *rows = (
-                next(csv.reader([line], skipinitialspace=True))
+                next(csv.reader([line], delimiter=separator.decode(), skipinitialspace=True))
                 for line in data.decode().splitlines()
             )
         except csv.Error as error:
@@ -143,6 +179,32 @@ class Feed:
         return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
 
 
+def _from_header(data: bytes) -> bytes:
+    """Without the line by which a spreadsheet names its separator."""
+    hint = re.match(rb'"?sep=.?"?\s*\n', data)
+    return data[hint.end() :] if hint else data
+
+
+def _without_padding(data: bytes, separator: bytes) -> bytes:
+    """A quote that follows a space would be taken as text, and its field cut at a separator."""
+    if b' "' not in data and b'" ' not in data and (separator == b"\t" or b'\t"' not in data):
+        return data
+    space = b" " if separator == b"\t" else rb"[ \t]"
+    field = rb'(?<![^%b\n])%b*+("(?:[^"\n]|"")*+")%b*+(?![^%b\r\n])'
+    return re.sub(field % (separator, space, space, separator), rb"\1", data)
+
+
+def _trimmed(cell: pl.Expr, column: str) -> pl.Expr:
+    """Without padding and stray quotes. A name may end in a word in quotes."""
+    bare = cell.str.strip_chars(' \t\r\xa0"')
+    if not column.endswith(("_name", "_headsign")):
+        return bare.alias(column)
+    name = cell.str.strip_chars(" \t\r\xa0")
+    is_paired = name.str.count_matches('"', literal=True) % 2 == 0
+    has_inner_quote = bare.str.contains('"', literal=True)
+    return pl.when(is_paired & has_inner_quote).then(name).otherwise(bare).alias(column)
+
+
 def _column(header: str) -> str:
     return header.strip(' \t"\ufeff').lower()
 
@@ -152,14 +214,3 @@ def _homes(files: dict[str, Callable[[], bytes]]) -> list[PurePosixPath]:
     paths = [PurePosixPath(name) for name in files if "__MACOSX" not in name]
     homes = [path.parent for path in paths if path.name.lower() == "stop_times.txt"]
     return [home for home in homes if not any(other in home.parents for other in homes)]
-
-
-def _as_utf8(data: bytes) -> bytes:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace").encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace").encode()
-    return data

@@ -1,15 +1,19 @@
 """Plans as a MATSim population, version 6: the median day, with one unrouted leg for each trip."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import IO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pyproj import Transformer
 
 from dayweave.model.clock import clock
+from dayweave.model.traveller import Attribute, Traveller
 from dayweave.results.plan import Plan, Step, mode_rank
 from dayweave_loaders.matsim import DEGREES, projection
+from dayweave_loaders.matsim.attributes import write_attributes
+from dayweave_loaders.population.recorded import is_home
 
 _HEAD = """<?xml version="1.0" encoding="utf-8"?>
 <!DOCTYPE population SYSTEM "http://www.matsim.org/files/dtd/population_v6.dtd">
@@ -18,7 +22,20 @@ _HEAD = """<?xml version="1.0" encoding="utf-8"?>
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def write_matsim(plans: Iterable[Plan], file: IO[str], crs: str | None) -> None:
+@dataclass(kw_only=True)
+class _Activity:
+    """One of MATSim's, with the `trip` to it. It `is_stay` unless it is one of the traveller's."""
+
+    type: str
+    place: str | None
+    start: int
+    end: int
+    trip: list[Step]
+    is_stay: bool
+    attributes: dict[str, Attribute] = field(default_factory=dict)
+
+
+def write_matsim(days: Iterable[tuple[Plan, Traveller]], file: IO[str], crs: str | None) -> None:
     """Coordinates are in `crs`, or else in degrees."""
     project = projection(DEGREES, crs or DEGREES)
 
@@ -27,13 +44,11 @@ def write_matsim(plans: Iterable[Plan], file: IO[str], crs: str | None) -> None:
         file.write(f"  {_NOT_XML.sub('?', tostring(element, encoding='unicode'))}\n")
 
     file.write(_HEAD)
-    attributes = Element("attributes")
-    SubElement(
-        attributes, "attribute", {"name": "coordinateReferenceSystem", "class": "java.lang.String"}
-    ).text = crs or DEGREES
-    write(attributes)
-    for plan in plans:
-        write(_person(plan, project))
+    population = Element("population")
+    write_attributes(population, {"coordinateReferenceSystem": crs or DEGREES})
+    write(population[0])
+    for plan, traveller in days:
+        write(_person(plan, traveller, project))
     file.write("</population>\n")
 
 
@@ -41,55 +56,97 @@ def _time(minute: int) -> str:
     return f"{clock(minute)}:00"
 
 
-def _person(plan: Plan, project: Transformer) -> Element:
+def _person(plan: Plan, traveller: Traveller, project: Transformer) -> Element:
     person = Element("person", id=plan.traveller)
+    own = {"weight": traveller.weight, "zone": traveller.zone}
+    given = {name: value for name, value in own.items() if value is not None}
+    write_attributes(person, {**given, **traveller.attributes})
     day = SubElement(person, "plan", selected="yes", score=str(-plan.expected))
+    activities = _joined(_activities(plan, traveller))
+    for activity in activities:
+        tag = {"type": activity.type, **_where(plan, activity.place, project)}
+        if activity is not activities[0]:
+            day.append(_leg(activity))
+            tag["start_time"] = _time(activity.start)
+        if activity is not activities[-1]:
+            tag["end_time"] = _time(activity.end)
+        write_attributes(SubElement(day, "activity", tag), activity.attributes)
+    return person
+
+
+def _activities(plan: Plan, traveller: Traveller) -> Iterator[_Activity]:
+    own = {activity.id: activity for activity in traveller.activities}
     first = plan.steps[0]
     last = plan.steps[-1]
     trip: list[Step] = []
 
-    def stop(kind: str, place: str | None, start: int | None, end: int | None) -> None:
-        if len(day):
-            mode = max((step.mode for step in trip if step.mode), key=mode_rank, default="walk")
-            times = (
-                (trip[0].start.median, trip[-1].end.median) if trip else (start or 0, start or 0)
-            )
-            leg = {"dep_time": _time(times[0]), "trav_time": _time(times[1] - times[0])}
-            SubElement(
-                day, "leg", leg, mode="pt" if any(step.kind == "ride" for step in trip) else mode
-            )
-        trip.clear()
-        known = plan.places.get(str(place), {})
-        where = {"facility": str(place)}
-        if "lat" in known:
-            where = dict(
-                zip(
-                    "xy",
-                    (f"{v:.6f}" for v in project.transform(known["lon"], known["lat"])),
-                    strict=True,
-                )
-            )
-        when = {
-            name: _time(minute)
-            for name, minute in (("start_time", start), ("end_time", end))
-            if minute is not None
-        }
-        SubElement(day, "activity", {"type": kind, **where, **when})
+    def stay(kind: str, place: str | None, start: int, end: int) -> _Activity:
+        return _Activity(type=kind, place=place, start=start, end=end, trip=trip, is_stay=True)
 
     if first.kind != "stay":
-        stop("underway", first.origin or first.place, None, first.start.median)
+        yield stay("underway", first.origin or first.place, 0, first.start.median)
     for step in plan.steps:
         if step.kind == "stay":
-            stop(
-                "home" if step.place == plan.home_place else "start",
-                step.place,
-                None if step is first else step.start.median,
-                None if step is last else step.end.median,
-            )
+            named = traveller.start_type if step is first and not plan.resumed else None
+            kind = named or ("home" if step.place == plan.home_place else "start")
+            yield stay(kind, step.place, step.start.median, step.end.median)
+            trip = []
         elif step.activity:
-            stop(step.activity, step.place, (step.begins or step.start).median, step.end.median)
+            activity = own.get(step.activity)  # a stale plan may have others
+            yield _Activity(
+                type=(activity and activity.type) or step.activity,
+                place=step.place,
+                start=(step.begins or step.start).median,
+                end=step.end.median,
+                trip=trip,
+                is_stay=False,
+                attributes=activity.attributes if activity else {},
+            )
+            trip = []
         else:
-            trip.append(step)
+            trip = [*trip, step]
     if last.kind != "stay":
-        stop("end" if plan.home else "home", plan.end_place, last.end.median, None)
-    return person
+        kind = traveller.end_type or ("end" if plan.home else "home")
+        yield stay(kind, plan.end_place, last.end.median, last.end.median)
+
+
+def _joined(activities: Iterable[_Activity]) -> list[_Activity]:
+    """A stay is one with an activity of its own type that no trip parts it from."""
+    joined: list[_Activity] = []
+    for each in activities:
+        before = joined[-1] if joined else None
+        if (
+            before
+            and (before.is_stay or each.is_stay)
+            and not any(step.mode for step in each.trip)
+            and (before.type == each.type or (is_home(before.type) and is_home(each.type)))
+        ):
+            before.end = each.end
+            if not each.is_stay:
+                before.type = each.type
+                before.attributes = each.attributes
+                before.is_stay = False
+        else:
+            joined.append(each)
+    return joined
+
+
+def _leg(activity: _Activity) -> Element:
+    trip = activity.trip
+    mode = max((step.mode for step in trip if step.mode), key=mode_rank, default="walk")
+    start = trip[0].start.median if trip else activity.start
+    end = trip[-1].end.median if trip else activity.start
+    return Element(
+        "leg",
+        dep_time=_time(start),
+        trav_time=_time(end - start),
+        mode="pt" if any(step.kind == "ride" for step in trip) else mode,
+    )
+
+
+def _where(plan: Plan, place: str | None, project: Transformer) -> dict[str, str]:
+    known = plan.places.get(str(place), {})
+    if "lat" not in known:
+        return {"facility": str(place)}
+    x, y = project.transform(known["lon"], known["lat"])
+    return {"x": f"{x:.6f}", "y": f"{y:.6f}"}

@@ -1,130 +1,86 @@
-"""Travellers from a CSV with a row for each activity.
+"""Travellers from a table with a row for each activity, or for each trip."""
 
-A traveller's own columns need only be filled once.
-"""
-
-import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from dayweave.errors import InputError
-from dayweave.formats.csv_tables import Row, read_rows
+from dayweave.formats.csv_tables import Table
 from dayweave.model.fields import did_you_mean
 from dayweave.progress import log
-from dayweave_loaders.population import Person
+from dayweave_loaders.population import Layout, Person
+from dayweave_loaders.population.activities import traveller_of_activities
+from dayweave_loaders.population.columns import OF_PERSON, Columns, expected_titles
+from dayweave_loaders.population.diary import Diary
+from dayweave_loaders.population.members import Member, Members
+from dayweave_loaders.population.places import Places
 
-_OWN = ("home", "home_lat", "home_lon", "vehicles", "day_start", "day_end", "reliability")
-_OF_ACTIVITY = (
-    "place",
-    "lat",
-    "lon",
-    "find",
-    "count",
-    "minutes",
-    "opens",
-    "closes",
-    "start_by",
-    "after",
-    "skip",
-)
-_COLUMNS = ("id", "activity", *_OWN, *_OF_ACTIVITY, "delay_mean", "delay_sd")
+_MOST_NAMED = 12
 
 
-def read_table(path: Path) -> Iterator[Person]:
-    """Several rows for one activity give it a choice of places."""
-    people: dict[str, list[Row]] = defaultdict(list)
-    for row in read_rows(path, ("id", "activity", "minutes")):
-        for column in (
-            [each for each in row.cells if each and each not in _COLUMNS] if not people else ()
-        ):
-            log.warning(
-                "%s: the column '%s' is not used; %s", path, column, did_you_mean(column, _COLUMNS)
-            )
-        if not row["id"]:
-            raise row.fault("id", "this is empty; name the traveller on every row")
-        people[row["id"]].append(row)
-    for name, rows in people.items():
-        try:
-            data: dict[str, Any] | InputError = _traveller(rows)
-        except InputError as error:
-            data = error
-        yield Person(id=name, origin=f"{path}, line {rows[0].line}", data=data)
-
-
-def _traveller(rows: list[Row]) -> dict[str, Any]:
-    def own(column: str) -> Row:
-        first, *others = [row for row in rows if row[column]] or rows[:1]
-        for row in others:
-            if row[column].lower() != first[column].lower():
-                raise row.fault(
-                    column,
-                    f"'{row[column]}' differs from '{first[column]}' on line {first.line}; "
-                    "keep one",
-                )
-        return first
-
-    if own("home_lat")["home_lat"] or own("home_lon")["home_lon"]:
-        home: Any = {
-            "lat": own("home_lat").number("home_lat"),
-            "lon": own("home_lon").number("home_lon"),
-        }
-    elif not (home := own("home")["home"]):
-        raise rows[0].fault("home", "this is missing; give `home`, or `home_lat` and `home_lon`")
-    activities: dict[str, dict[str, Any]] = {}
-    for row in (row for row in rows if row["activity"] or row["minutes"]):
-        activity = activities.setdefault(
-            row["activity"], {"id": row["activity"], "at": [], "after": []}
+def read_table(path: Path, layout: Layout) -> Iterator[Person]:
+    """One person at a time, in the order of their first rows."""
+    expected = expected_titles(layout.columns)
+    columns = Columns(Table(path, expected), layout.columns)
+    if columns.is_diary and columns.titles.keys().isdisjoint(("depart", "purpose", "destination")):
+        remedy = (
+            ", or for a trip diary id, depart, purpose and a destination; "
+            "--column OURS=YOURS names them"
         )
-        activity["at"].append(_option(row))
-        activity["after"] += [
-            each for each in _items(row["after"], ";,|") if each not in activity["after"]
-        ]
-        activity |= {"skip": row.number("skip")} if row["skip"] else {}
-        activity |= (
-            {"minutes": row["minutes"]} if row["minutes"] and "minutes" not in activity else {}
+        columns.table.require(
+            ("id", "activity") if "id" not in columns.titles else ("activity",), remedy
         )
-    first = own("day_start")["day_start"]
-    last = own("day_end")["day_end"]
-    return {
-        "home": home,
-        "day": [first or "06:00", last or "20:00"] if first or last else None,
-        "vehicles": [
-            each for each in _items(own("vehicles")["vehicles"], ";,|+ ") if each.lower() != "none"
-        ],
-        "reliability": row.number("reliability")
-        if (row := own("reliability"))["reliability"]
-        else None,
-        "activities": list(activities.values()),
-    }
+    persons = None
+    if layout.persons:
+        persons = Columns(Table(layout.persons, expected), layout.columns, is_main=False)
+    tables = [columns, *filter(None, [persons])]
+    _check_columns(tables, layout)
+    places = Places(layout.crs)
+    diary = Diary(columns, layout, places) if columns.is_diary else None
+    if not diary:
+        columns.require("minutes", "end")
+    for each in tables:
+        _report_others(each)
+
+    def traveller(member: Member, changes: list[str]) -> dict[str, Any]:
+        if diary:
+            return diary.traveller(member, changes)
+        return traveller_of_activities(member, places, changes)
+
+    with closing(Members(columns, persons, diary.times.notice if diary else None)) as members:
+        if diary:
+            diary.times.settle()
+        for member in members:
+            yield _person(member, traveller)
 
 
-def _option(row: Row) -> dict[str, Any]:
-    option: dict[str, Any] = {
-        name: row[name] for name in ("place", "minutes", "start_by") if row[name]
-    }
-    if row["lat"] or row["lon"]:
-        option["place"] = {
-            "lat": row.number("lat"),
-            "lon": row.number("lon"),
-            "name": row["place"] or None,
-        }
-    if row["find"]:
-        tags = [[side.strip() for side in tag.split("=", 1)] for tag in _items(row["find"], ";,")]
-        if any(len(tag) != 2 for tag in tags):
-            raise row.fault(
-                "find", f"'{row['find']}' will not do; write tags such as shop=supermarket"
-            )
-        option |= {"find": dict(tags), "count": row.number("count") if row["count"] else None}
-    if row["opens"] or row["closes"]:
-        option["window"] = [row["opens"] or "00:00", row["closes"] or "48:00"]
-    if delay := {
-        part: row.number(f"delay_{part}") for part in ("mean", "sd") if row[f"delay_{part}"]
-    }:
-        option["delay"] = delay
-    return option
+def _check_columns(tables: list[Columns], layout: Layout) -> None:
+    for each in tables:
+        each.require("id")
+    for ours, theirs in layout.columns.items():
+        if ours in OF_PERSON and not any(ours in each.named for each in tables):
+            remedy = did_you_mean(theirs, [title for each in tables for title in each.table.header])
+            raise tables[0].table.fault(f"no column '{theirs}' for --column {ours}; {remedy}")
 
 
-def _items(cell: str, separators: str) -> list[str]:
-    return [item.strip() for item in re.split(f"[{re.escape(separators)}]", cell) if item.strip()]
+def _report_others(columns: Columns) -> None:
+    path = columns.table.path
+    for title in columns.others:
+        unused = [name for name in columns.known if name not in columns.titles]
+        if (guess := did_you_mean(title, unused)).startswith("did"):
+            log.warning("%s: the column '%s' is only kept as an attribute; %s", path, title, guess)
+    if others := columns.others:
+        more = f" and {len(others) - _MOST_NAMED} more" * (len(others) > _MOST_NAMED)
+        log.info("%s: kept as attributes: %s%s.", path, ", ".join(others[:_MOST_NAMED]), more)
+
+
+def _person(member: Member, traveller: Callable[[Member, list[str]], dict[str, Any]]) -> Person:
+    first = (member.rows or member.own_rows)[0]
+    origin = f"{first.path}, line {first.line}"
+    changes: list[str] = []
+    try:
+        data = traveller(member, changes)
+    except InputError as error:
+        return Person(id=member.id, origin=origin, data=error)
+    return Person(id=member.id, origin=origin, data=data, changes=list(dict.fromkeys(changes)))

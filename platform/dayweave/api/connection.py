@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from dayweave.errors import DayweaveError
+from dayweave.formats import encodings
 from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
 from dayweave.results.containers import Plans, Table
@@ -71,15 +72,18 @@ class Connection:
         gtfs: File | Sequence[File] = (),
         network: Source | None = None,
         bbox: Sequence[float] | None = None,
+        encoding: str | None = None,
     ) -> CitySummary:
         """Load a city from a map and feeds, or from a network file.
 
         It replaces a city of the same name. `bbox` (west, south, east, north) keeps only that part
-        of the map, and the trips that call there.
+        of the map, and the trips that call there. Text that is not UTF-8 is read in `encoding`, or
+        else in the one that is detected, with a warning.
         """
         from dayweave.scenarios import setup
 
-        setup.load_city(self._db, name, osm=osm, gtfs=gtfs, network=network, bbox=bbox)
+        with encodings.chosen(encoding):
+            setup.load_city(self._db, name, osm=osm, gtfs=gtfs, network=network, bbox=bbox)
         return self.city(name)
 
     def cities(self) -> Table[CitySummary]:
@@ -181,16 +185,41 @@ class Connection:
 
         return self.scenario(import_scenario(self._db, Path(file), name, city))
 
-    def add_travellers(self, scenario: str, *sources: Source, crs: str | None = None) -> list[str]:
+    def add_travellers(
+        self,
+        scenario: str,
+        *sources: Source,
+        crs: str | None = None,
+        encoding: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        codes: Mapping[str, Mapping[Any, str]] | None = None,
+        times: str | None = None,
+        zones: File | None = None,
+        persons: File | None = None,
+    ) -> list[str]:
         """Add travellers, and give their ids. A known id is replaced, which makes its plan stale.
 
-        A bad file, dict or model is an error, and nothing is added. A folder, a CSV or a MATSim
-        file (whose projection is `crs`) is a population: its bad members are recorded with the
-        reason, and the rest are added.
+        A bad file, dict or model is an error, and nothing is added. A folder, a table or a MATSim
+        file is a population: its bad members are recorded with the reason, and the rest are added.
+        `crs` is the projection of x and y, and `encoding` that of text which is not UTF-8.
+
+        For tables, `columns` gives your name for each of ours, and `persons` is a table with a row
+        for each person. For trip diaries, `codes` gives the word for each code of a `purpose` or a
+        `mode`, `times` the unit of times that are plain numbers, and `zones` where the zones lie.
         """
         from dayweave.scenarios import populations
+        from dayweave_loaders.population import Layout
 
-        return populations.add(self._db, scenario, sources, crs)
+        layout = Layout(
+            crs=crs,
+            columns=columns or {},
+            codes=codes or {},
+            times=times,
+            zones=None if zones is None else Path(zones),
+            persons=None if persons is None else Path(persons),
+        )
+        with encodings.chosen(encoding):
+            return populations.add(self._db, scenario, sources, layout)
 
     def generate_travellers(
         self, scenario: str, count: int, *, seed: int = 0, activities: tuple[int, int] = (2, 4)
@@ -345,11 +374,7 @@ class Connection:
         """
         from dayweave.scenarios.exports import export_plans
 
-        export_plans(
-            plans.each_current(self._db, scenario, travellers.ids(self._db, scenario)),
-            Path(file),
-            crs,
-        )
+        export_plans(self._db, scenario, Path(file), crs)
 
     def report(
         self,

@@ -7,7 +7,7 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Json, Yes, group
+from dayweave.cli.options import Encoding, Json, Yes, group
 
 app = group("Cities: streets, places and timetables.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The city's name.")]
@@ -28,19 +28,21 @@ def load(
     bbox: Annotated[
         str | None, typer.Option(metavar="W,S,E,N", help="Keep only this area, in degrees.")
     ] = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Load a city, or replace it. The files are not needed afterwards."""
     try:
-        box = None if bbox is None else [float(edge) for edge in bbox.split(",")]
+        box = None if bbox is None else [float(edge) for edge in bbox.replace("−", "-").split(",")]
     except ValueError:
         raise dayweave.InputError(
             f"--bbox: '{bbox}' will not do; give west,south,east,north in degrees"
         ) from None
     with dayweave.connect() as store:
-        console.result(
-            store.load_city(name, osm=osm, gtfs=gtfs or (), network=network, bbox=box), as_json
+        city = store.load_city(
+            name, osm=osm, gtfs=gtfs or (), network=network, bbox=box, encoding=encoding
         )
+    console.result(city, as_json)
 
 
 @app.command("list")

@@ -14,6 +14,10 @@ Traveller = Annotated[str, typer.Argument(metavar="ID", help="The traveller's id
 SupportPoints = Annotated[
     Path | None, typer.Option(metavar="CSV", help="Days of your own, which replace every delay.")
 ]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Of text that is not UTF-8; by default it is detected."),
+]
 Timing = Annotated[
     str, typer.Option(help="committed: a plan that a person can follow. hindsight: the paper's.")
 ]

@@ -7,7 +7,7 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Json, Scenario, Traveller, Yes, group
+from dayweave.cli.options import Encoding, Json, Scenario, Traveller, Yes, group, pair, split
 
 app = group("A scenario's travellers.")
 
@@ -17,16 +17,63 @@ def add(
     scenario: Scenario,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE ...", help="Traveller files, folders, CSVs or MATSim plans."),
+        typer.Argument(
+            metavar="FILE ...",
+            help="Traveller files, folders, tables of activities or of trips, or MATSim plans.",
+        ),
     ],
     crs: Annotated[
-        str | None, typer.Option(metavar="EPSG:N", help="The projection of MATSim plans.")
+        str | None, typer.Option(metavar="EPSG:N", help="The projection of x and y.")
+    ] = None,
+    encoding: Encoding = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OURS=YOURS,...", help="What a table calls a column: depart=dep_tm."),
+    ] = None,
+    purposes: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE=WORD,...", help="A diary's purposes: 0=home,1=work."),
+    ] = None,
+    modes: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE=WORD,...", help="A diary's modes: 1=walk,2=car,3=transit."),
+    ] = None,
+    times: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="A diary's times: minutes, seconds, hours or hhmm."),
+    ] = None,
+    zones: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where a diary's zones lie: a table or GeoJSON."),
+    ] = None,
+    persons: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of weights and attributes, a row a person."),
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Add travellers. One with a known id replaces the earlier one."""
+    columns = _pairs("--column", column)
+    codes = {"purpose": _pairs("--purposes", purposes), "mode": _pairs("--modes", modes)}
     with dayweave.connect() as store:
-        _added(store.add_travellers(scenario, *files, crs=crs), as_json)
+        added = store.add_travellers(
+            scenario,
+            *files,
+            crs=crs,
+            encoding=encoding,
+            columns=columns,
+            codes=codes,
+            times=times,
+            zones=zones,
+            persons=persons,
+        )
+    _added(added, as_json)
+
+
+def _pairs(option: str, values: list[str] | None) -> dict[str, str]:
+    """A value with one `=` is one pair, so that a name may hold a comma."""
+    items = [each for v in values or () for each in ([v] if v.count("=") == 1 else split([v]))]
+    return dict(pair(option, item) for item in items)
 
 
 @app.command()

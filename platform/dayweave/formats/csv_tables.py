@@ -1,17 +1,19 @@
-"""CSV files as spreadsheets and scripts really save them."""
+"""Tables as spreadsheets and scripts really save them."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from dayweave.errors import InputError
-from dayweave.formats.text import read_text
-from dayweave.model.fields import did_you_mean
+from dayweave.formats.cells import time_of
+from dayweave.formats.sheets import MOST_CSV_MEGABYTES as MOST_CSV_MEGABYTES
+from dayweave.formats.sheets import sheets_of
+from dayweave.model.fields import did_you_mean, with_plain_minus
+from dayweave.progress import log
 
-MOST_CSV_MEGABYTES = 512
 _LINES_ABOVE_HEADER = 30
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -34,28 +36,77 @@ class Row:
 
     def number(self, column: str) -> float:
         """A cell as a number, with a decimal point or comma, or as a percentage."""
-        text = self[column].removesuffix("%").strip()
+        text = with_plain_minus(self[column]).removesuffix("%").strip()
         if not _NUMBER.fullmatch(text):
             raise self.fault(
                 column, f"'{self[column]}' is not a number; write one such as 12 or 0.25"
             )
         return float(text.replace(",", ".")) / (100 if self[column].endswith("%") else 1)
 
+    def time(self, column: str) -> int:
+        """A cell as minutes from midnight."""
+        try:
+            return time_of(self[column])
+        except ValueError as error:
+            raise self.fault(column, str(error)) from None
 
-def read_rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
-    """The rows under the header that has the required columns, whatever the separator and whatever
-    stands above.
+
+class Table:
+    """The rows under the line that has most of the `expected` columns, whatever the separator or
+    the sheet, and whatever stands above.
     """
-    text = read_text(path, MOST_CSV_MEGABYTES)
-    above, separator, header = _find_header(
-        list(islice(_lines(text), _LINES_ABOVE_HEADER)) or [""], required, path
-    )
-    reader = csv.reader(
-        islice(_lines(text), above, None), delimiter=separator, skipinitialspace=True
-    )
-    try:
-        for raw in reader:
-            cells = [_unguarded(cell.strip()) for cell in raw]
+
+    def __init__(self, path: Path, expected: Collection[str]) -> None:
+        self.path = path
+        wanted = set(expected)
+        sheets = sheets_of(path)
+        candidates = [
+            (line, sheet, _names(cells))
+            for sheet in sheets
+            for line, cells in islice(sheet.top(), _LINES_ABOVE_HEADER)
+        ]
+        if not sheets:
+            raise InputError(f"{path}: has no sheet of cells; check the path")
+        self.line, self._sheet, self.header = max(
+            candidates or [(1, sheets[0], [])],
+            key=lambda each: (len(wanted.intersection(each[2])), -each[0] * (not each[1].name)),
+        )
+        others = {
+            sheet.name
+            for _, sheet, names in candidates
+            if sheet.name != self._sheet.name and len(wanted.intersection(names)) > 1
+        }
+        if others:
+            log.warning(
+                "%s: only the sheet '%s' was read; save %s as files of their own to use them",
+                path,
+                self._sheet.name,
+                ", ".join(sorted(f"'{name}'" for name in others)),
+            )
+
+    def fault(self, problem: str) -> InputError:
+        """The error for a bad header."""
+        return InputError(f"{self.path}, line {self.line}: {problem}")
+
+    def require(self, required: Sequence[str], remedy: str = "") -> None:
+        """Refuse a header that lacks one of these columns."""
+        for column in required:
+            if column not in self.header:
+                near = did_you_mean(column, [name for name in self.header if name not in required])
+                is_near = near.startswith("did")
+                hint = f" (is it {near.removeprefix('did you mean ')})" if is_near else ""
+                raise self.fault(
+                    f"no column '{column}'{hint}; it needs {', '.join(required)}{remedy}"
+                )
+
+    def rows(self) -> Iterator[Row]:
+        """Blank lines, comments and repeated headers are passed over."""
+        header = self.header
+        for column, count in Counter(filter(None, header)).items():
+            if count > 1:
+                raise self.fault(f"the column '{column}' is there twice; keep one")
+        for line, raw in self._sheet.below(self.line):
+            cells = [_unguarded(cell) if "'" in cell else cell for cell in map(str.strip, raw)]
             if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
                 continue
             if (
@@ -64,64 +115,31 @@ def read_rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
             ):
                 continue
             if any(cells[len(header) :]):
-                problem = (
-                    "has more cells than the header; "
-                    f"put quotes around any that contain '{separator}'"
+                remedy = (
+                    "give each column a name"
+                    if self._sheet.name
+                    else f"put quotes around any that contain '{self._sheet.separator}'"
                 )
-                raise InputError(f"{path}, line {above + reader.line_num}: {problem}")
-            yield Row(
-                path=path,
-                line=above + reader.line_num,
-                cells=dict(zip(header, cells, strict=False)),
-            )
-    except csv.Error as error:
-        raise InputError(
-            f"{path}, line {above + reader.line_num}: not valid CSV ({error}); check its quotes"
-        ) from None
+                raise InputError(
+                    f"{self.path}, line {line}: has more cells than the header; {remedy}"
+                )
+            yield Row(path=self.path, line=line, cells=dict(zip(header, cells, strict=False)))
 
 
-def _lines(text: str) -> Iterator[str]:
-    """One at a time, so that a large file is not held twice."""
-    return (line[0] for line in re.finditer(r".*\n|.+", text))
+def read_rows(path: Path, required: Sequence[str]) -> Iterator[Row]:
+    """The rows of a table that must have these columns."""
+    table = Table(path, required)
+    table.require(required)
+    return table.rows()
+
+
+def column_name(title: str) -> str:
+    """A column's title without its capitals and spaces."""
+    return re.sub(r"[\s-]+", "_", title.strip().lower())
 
 
 def _names(cells: list[str]) -> list[str]:
-    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
-
-
-def _find_header(
-    lines: list[str], required: Sequence[str], path: Path
-) -> tuple[int, str, list[str]]:
-    candidates = [
-        (
-            index,
-            separator,
-            _names(
-                next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
-            ),
-        )
-        for index, line in enumerate(lines)
-        for separator in ",;\t|"
-    ]
-    index, separator, header = max(
-        candidates, key=lambda candidate: len(set(required) & set(candidate[2]))
-    )
-    for column in required:
-        if column not in header:
-            near = did_you_mean(column, [name for name in header if name not in required])
-            hint = (
-                f" (is it {near.removeprefix('did you mean ')})" if near.startswith("did") else ""
-            )
-            raise InputError(
-                f"{path}, line {index + 1}: no column '{column}'{hint}; "
-                f"it needs {', '.join(required)}"
-            )
-    for column in filter(None, header):
-        if header.count(column) > 1:
-            raise InputError(
-                f"{path}, line {index + 1}: the column '{column}' is there twice; keep one"
-            )
-    return index, separator, header
+    return list(map(column_name, cells))
 
 
 def guarded(cell: object) -> object:

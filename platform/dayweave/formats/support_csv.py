@@ -9,7 +9,7 @@ import numpy as np
 
 from dayweave.errors import InputError
 from dayweave.formats.csv_tables import Row, read_rows
-from dayweave.model.clock import clock, parse_time
+from dayweave.model.clock import clock
 from dayweave.model.fields import did_you_mean
 from dayweave.model.support import MOST_DELAY, SupportPoints, size_fault, whole_minutes
 from dayweave.model.uncertainty import MOST_POINTS
@@ -130,10 +130,7 @@ def _check_component(row: Row, known: Collection[str] | None) -> None:
 
 
 def _zone(row: Row, zones: Sequence[int] | None) -> int:
-    try:
-        minute = parse_time(row["zone"])
-    except ValueError as error:
-        raise row.fault("zone", str(error)) from None
+    minute = row.time("zone")
     if zones is not None and minute not in zones:
         starts = ", ".join(map(clock, zones))
         raise row.fault(

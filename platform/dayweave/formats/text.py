@@ -1,47 +1,66 @@
 """The one place where people's files become text, and where files are written for them."""
 
-import codecs
+import gzip
+import io
 import os
 import re
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from dayweave.errors import InputError
-from dayweave.progress import log
+from dayweave.formats.encodings import Decoder, wide_encoding
 
 File = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_GZIP = b"\x1f\x8b"
+_PIECE = 2**24
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    """A file to read bytes from, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as file:
+            yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: cannot be unpacked ({error}); copy or pack it again") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    """What a file holds, which may be so large once it is unpacked."""
+    limit = most_megabytes * 2**20
+    data = io.BytesIO()
+    with reading(path) as file:
+        is_large = path.stat().st_size > limit
+        while not is_large and (piece := file.read(_PIECE)):
+            data.write(piece)
+            is_large = data.tell() > limit
+    if is_large:
+        raise InputError(
+            f"{path}: is over the limit of {most_megabytes} MB for this kind of file; "
+            "check the path"
+        )
+    return data.getvalue()
 
 
 def read_text(path: Path, most_megabytes: int) -> str:
     """A file's text with plain line ends and spaces, whichever way an editor or a spreadsheet saved
     it.
     """
-    limit = most_megabytes * 2**20
-    try:
-        with path.open("rb") as file:
-            raw = b"" if (large := path.stat().st_size > limit) else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if large or len(raw) > limit:
-        raise InputError(
-            f"{path}: is over the limit of {most_megabytes} MB for this kind of file; "
-            "check the path"
-        )
-    try:
-        text = _decode(raw, path)
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
+    return as_text(read_bytes(path, most_megabytes), path)
+
+
+def as_text(data: bytes, path: Path) -> str:
+    """The same, of a file that has been read."""
+    is_binary = b"\0" in data and not wide_encoding(data)
+    text = "\0" if is_binary else Decoder(lambda: [data]).text(data, str(path))
+    if "\0" in text or (wide_encoding(data) and "\ufffd" in text):
         raise InputError(f"{path}: is not a text file; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
 
@@ -101,22 +120,3 @@ def legible(text: str) -> str:
         return bytes([byte]).decode("cp1252", errors="backslashreplace")
 
     return re.sub("[\ud800-\udfff]", character, text)
-
-
-def _decode(raw: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding)
-    if raw[:200].count(0) * 3 > len(raw[:200]):
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError as error:
-        text = raw.decode("cp1252")
-        line = raw.count(b"\n", 0, error.start) + 1
-        log.warning(
-            "%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8",
-            path,
-            line,
-        )
-        return text

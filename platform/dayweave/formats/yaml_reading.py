@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from dayweave.model.fields import with_plain_minus
+
 MOST_DEPTH = 32
 MOST_VALUES = 2_000_000
 MOST_ITEMS = 400_000  # of one list or mapping
@@ -217,7 +219,7 @@ def _scalar(event: Any, depth: int) -> Any:
 
 @lru_cache(maxsize=4096)
 def _unquoted(text: str) -> Any:
-    if number := _NUMBER.fullmatch(text):
-        digits = text.replace("_", "")
+    if number := _NUMBER.fullmatch(with_plain_minus(text)):
+        digits = number[0].replace("_", "")
         return int(digits) if number.lastgroup == "whole" else float(digits)
     return _WORDS.get(text, text)

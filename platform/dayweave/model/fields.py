@@ -21,6 +21,8 @@ from pydantic import (
 from dayweave.model.clock import DAY, clock, parse_minutes, parse_time
 
 LARGEST = 1e9
+MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
+_PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-"))
 _SLICE = 200
 Location = tuple[str | int, ...]
 
@@ -34,10 +36,10 @@ class FieldError(ValueError):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else a list of them."""
+    """The remedy for an unknown name: the nearest other known one, or else a list of them."""
     from rapidfuzz import fuzz, process, utils
 
-    names = list(known)
+    names = [name for name in known if name != word]
     best = process.extractOne(
         word, names, scorer=fuzz.ratio, processor=utils.default_process, score_cutoff=65
     )
@@ -96,12 +98,19 @@ def lowered(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def with_plain_minus(text: str) -> str:
+    """A number as typesetters and some spreadsheets write it, with the signs that Python reads."""
+    return text if text.isascii() else text.translate(_PLAIN_MINUS)
+
+
 def _number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("this must be a number, not true or false")
-    if isinstance(value, str) and value.count(",") == 1 and len(value.strip().split(",")[1]) != 3:
-        return value.replace(",", ".")
-    return value
+    if not isinstance(value, str):
+        return value
+    if value.count(",") == 1 and len(value.strip().split(",")[1]) != 3:
+        value = value.replace(",", ".")
+    return with_plain_minus(value)
 
 
 def _amount(value: Any) -> float:
@@ -164,7 +173,7 @@ def _in_slices(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
 
 
 def _span(value: Any, info: ValidationInfo) -> tuple[int, int]:
-    ends = value.replace("–", "-").split("-") if isinstance(value, str) else value
+    ends = with_plain_minus(value).split("-") if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise ValueError('this needs a start and an end, such as ["08:00", "18:00"]')
     start = _time(ends[0], info)

@@ -1,5 +1,6 @@
 """The traveller file: one person's activities, vehicles, preferences and objective."""
 
+import math
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, ClassVar, Self
 
@@ -43,6 +44,8 @@ from dayweave.model.objective import Objective
 from dayweave.model.uncertainty import Uncertainty
 
 MOST_ACTIVITIES = 12
+MOST_ATTRIBUTES = 500
+MOST_ATTRIBUTE_CHARACTERS = 10_000
 TRANSIT = "transit"  # as an activity's `mode`: that of any line
 DEFAULT_DAY = (6 * 60, 20 * 60)
 
@@ -62,6 +65,44 @@ Where = Annotated[
     Annotated[Name, Tag("<name>")] | Annotated[Point, Tag("<point>")],
     Discriminator(lambda value: "<point>" if isinstance(value, dict | Point) else "<name>"),
 ]
+
+
+def _attribute_value(value: object) -> object:
+    if isinstance(value, int) and not -(2**63) <= value < 2**63:
+        value = str(value)
+    if isinstance(value, str) and len(value) > MOST_ATTRIBUTE_CHARACTERS:
+        raise ValueError(f"this has over {MOST_ATTRIBUTE_CHARACTERS:,} characters; shorten it")
+    if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    raise ValueError("this must be text, a number, true or false")
+
+
+_Plain = Annotated[bool | int | float | str, BeforeValidator(_attribute_value)]
+
+
+class JavaValue(Record):
+    """A MATSim attribute whose class does not follow from its value."""
+
+    java_class: Name
+    value: _Plain
+
+
+Attribute = Annotated[
+    Annotated[_Plain, Tag("<plain>")] | Annotated[JavaValue, Tag("<java>")],
+    Discriminator(lambda value: "<java>" if isinstance(value, dict | JavaValue) else "<plain>"),
+]
+Attributes = Annotated[
+    dict[Annotated[Name, Field(pattern=r"^[^\x00]*$")], Attribute],
+    Field(max_length=MOST_ATTRIBUTES),
+]
+
+
+def plain_values(attributes: dict[str, Attribute]) -> dict[str, bool | int | float | str]:
+    """Attributes without their Java classes."""
+    return {
+        name: value.value if isinstance(value, JavaValue) else value
+        for name, value in attributes.items()
+    }
 
 
 class PreferredStart(Record):
@@ -141,6 +182,8 @@ class Activity(Terms):
     in_vehicle: bool = False
     mode: Mode | None = None
     break_for: Annotated[Values[Name], BeforeValidator(listed)] = []
+    type: Name | None = None
+    attributes: Attributes = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -187,7 +230,7 @@ class OwnSpeeds(Record):
 
 
 class Traveller(Record):
-    """One person's day."""
+    """One person's day. `weight` and the keys after it do not change the plan."""
 
     hints: ClassVar[dict[str, str]] = {
         "max_walk": _LONGEST_WALK,
@@ -219,6 +262,11 @@ class Traveller(Record):
     ] = Objective()
     reliability: Share = 1.0
     uncertainty: Uncertainty | None = None
+    weight: Amount | None = None
+    zone: Name | None = None
+    attributes: Attributes = {}
+    start_type: Name | None = None
+    end_type: Name | None = None
 
     @model_validator(mode="after")
     def _check_modes(self) -> Self:

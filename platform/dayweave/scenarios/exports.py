@@ -9,15 +9,20 @@ from typing import IO, Any
 
 from dayweave.errors import InputError
 from dayweave.formats.csv_tables import guarded
+from dayweave.formats.reading import read
 from dayweave.formats.text import writing
 from dayweave.model import polyline
+from dayweave.model.traveller import Traveller
 from dayweave.results.plan import Plan
-from dayweave.results.rows import STEP_COLUMNS, step_rows
+from dayweave.scenarios.step_table import StepTable
+from dayweave.store import plans, travellers
+from dayweave.store.database import Database, batches
 
 _SUFFIXES = (".csv", ".parquet", ".geojson", ".xml")
+_AT_ONCE = 500
 
 
-def export_plans(plans: Iterable[Plan], path: Path, crs: str | None) -> None:
+def export_plans(db: Database, scenario: str, path: Path, crs: str | None) -> None:
     """The file's suffix gives its format, and `.gz` may follow that of a text file."""
     zipped = path.suffix.lower() == ".gz"
     suffix = (path.with_suffix("") if zipped else path).suffix.lower()
@@ -29,13 +34,16 @@ def export_plans(plans: Iterable[Plan], path: Path, crs: str | None) -> None:
         raise InputError(
             "--crs is for MATSim's .xml; the other formats have latitude and longitude"
         )
-    rows = (row for plan in plans for row in step_rows(plan))
+    ids = travellers.ids(db, scenario)
+    days = _days(db, scenario, ids)
+    table = StepTable(() if suffix == ".xml" else travellers.records(db, scenario, ids))
+    rows = (row for plan, traveller in days for row in table.rows(plan, traveller))
     with writing(path) as draft:
         if suffix == ".parquet":
             import polars
 
             with draft.open("wb") as binary:
-                polars.DataFrame(rows, schema=STEP_COLUMNS).write_parquet(binary)
+                polars.DataFrame(rows, schema=table.columns).write_parquet(binary)
             return
         with (
             gzip.open(draft, "wt", encoding="utf-8", newline="")
@@ -44,28 +52,38 @@ def export_plans(plans: Iterable[Plan], path: Path, crs: str | None) -> None:
         ):
             if suffix == ".csv":
                 writer = csv.writer(file)
-                writer.writerow(STEP_COLUMNS)
+                writer.writerow(map(guarded, table.columns))
                 writer.writerows(map(guarded, row.values()) for row in rows)
             elif suffix == ".geojson":
-                _write_geojson(plans, file)
+                _write_geojson(days, table, file)
             else:
                 from dayweave_loaders.matsim.writing import write_matsim
 
-                write_matsim(plans, file, crs)
+                write_matsim(days, file, crs)
 
 
-def _write_geojson(plans: Iterable[Plan], file: IO[str]) -> None:
+def _days(db: Database, scenario: str, ids: list[str]) -> Iterator[tuple[Plan, Traveller]]:
+    for some in batches(plans.each_current(db, scenario, ids), _AT_ONCE):
+        records = travellers.records(db, scenario, [plan.traveller for plan in some])
+        data = {record.id: record.data() for record in records}
+        for plan in some:
+            if data.get(plan.traveller):  # unless they were removed meanwhile
+                yield plan, read(Traveller, data[plan.traveller] | {"id": "traveller"}).model
+
+
+def _write_geojson(days: Iterable[tuple[Plan, Traveller]], table: StepTable, file: IO[str]) -> None:
+    features = (each for plan, who in days for each in _features(plan, table.rows(plan, who)))
     file.write('{"type": "FeatureCollection", "features": [')
-    for number, feature in enumerate(feature for plan in plans for feature in _features(plan)):
+    for number, feature in enumerate(features):
         file.write(("," if number else "") + "\n" + json.dumps(feature, ensure_ascii=False))
     file.write("\n]}\n")
 
 
-def _features(plan: Plan) -> Iterator[dict[str, Any]]:
+def _features(plan: Plan, rows: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     """A line for each trip's step and a point for each other one; no geometry where a place has no
     coordinates.
     """
-    for step, row in zip(plan.steps, step_rows(plan), strict=True):
+    for step, row in zip(plan.steps, rows, strict=True):
         ends = [[row[f"{end}_lon"], row[f"{end}_lat"]] for end in ("from", "to")]
         geometry: dict[str, Any] | None = None
         if step.shape:

@@ -2,57 +2,83 @@
 a generator.
 """
 
+import json
 import os
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from dayweave.errors import Infeasible, InputError
 from dayweave.formats.reading import Read, Source, read
 from dayweave.formats.text import legible
+from dayweave.model.network import Network
 from dayweave.model.traveller import MOST_ACTIVITIES, Traveller
 from dayweave.planning.world import World
-from dayweave.progress import advance, log
+from dayweave.progress import advance
+from dayweave.scenarios.tally import MOST_SHOWN, Tally
 from dayweave.store import travellers
-from dayweave.store.database import Database
+from dayweave.store.database import Database, batches
 from dayweave.store.travellers import Entry
-from dayweave_loaders.population import Person
+from dayweave_loaders.population import Layout, Person
 
 _SUFFIXES = (".yaml", ".yml", ".json")
-_MOST_SHOWN = 10
+_TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
+_AT_ONCE = 2_000
 _MOST_GENERATED = 1_000_000
 
 
-def add(db: Database, scenario: str, sources: Sequence[Source], crs: str | None) -> list[str]:
+def add(db: Database, scenario: str, sources: Sequence[Source], layout: Layout) -> list[str]:
     """The ids added.
 
     Nothing is stored until all is read; a population's bad members are stored with their faults.
     """
     world = World(db, scenario)
-    entries: dict[str, Entry] = {}
-    for count, source in enumerate(sources, 1):
-        members = _population(source, crs)
-        found = [_checked(world, read(Traveller, source))] if members is None else list(members)
-        if not any(entry.traveller for entry in found):
-            faults = [str(entry.fault) for entry in found[:_MOST_SHOWN]]
-            raise InputError("\n".join(faults) or f"{source}: holds no travellers; check the path")
-        for entry in found:
-            if entry.id in entries:
-                other = entries[entry.id].origin
-                raise InputError(
-                    f"{entry.origin}: id: '{entry.id}' is also in {other}; give each its own"
-                )
-            entries[entry.id] = entry
-        advance("Checking travellers", count, len(sources))
-    travellers.add(db, scenario, entries.values())
-    if faults := [entry.fault for entry in entries.values() if entry.fault]:
-        shown = legible("\n".join(faults[:_MOST_SHOWN]))
-        log.warning(
-            "%d could not be read, and `dayweave traveller list` keeps the reasons:\n%s",
-            len(faults),
-            shown,
-        )
-    return [entry.id for entry in entries.values() if entry.traveller]
+    tally = Tally()
+    origins: dict[str, str] = {}
+    added = []
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as waiting:
+        for count, source in enumerate(sources, 1):
+            for entry in _entries(world, source, layout, tally):
+                if entry.id in origins:
+                    problem = f"'{entry.id}' is also in {origins[entry.id]}; give each its own"
+                    raise InputError(f"{entry.origin}: id: {problem}")
+                origins[entry.id] = entry.origin
+                tally.count(entry)
+                print(json.dumps(travellers.row_of(scenario, entry)), file=waiting)
+                if entry.traveller:
+                    added.append(entry.id)
+            advance("Checking travellers", count, len(sources))
+        waiting.seek(0)
+        travellers.add_rows(db, scenario, _shown(map(json.loads, waiting), len(origins)))
+    tally.report()
+    return added
+
+
+def _shown(rows: Iterator[dict[str, Any]], total: int) -> Iterator[dict[str, Any]]:
+    for count, row in enumerate(rows, 1):
+        yield row
+        if total > _AT_ONCE and (count % _AT_ONCE == 0 or count == total):
+            advance("Storing travellers", count, total)
+
+
+def _entries(world: World, source: Source, layout: Layout, tally: Tally) -> Iterator[Entry]:
+    """Those of one source, of which at least one must be readable."""
+    members = _population(source, layout)
+    if members is None:
+        yield _checked(world, read(Traveller, source))
+        return
+    faults: list[str] = []
+    has_traveller = False
+    for batch in batches(members, _AT_ONCE):
+        if not isinstance(world.ground, Network):
+            tally.check_places(world.ground, batch)
+        has_traveller |= any(entry.traveller for entry in batch)
+        faults += [entry.fault for entry in batch if entry.fault][: MOST_SHOWN - len(faults)]
+        yield from batch
+    if not has_traveller:
+        raise InputError("\n".join(faults) or f"{source}: holds no travellers; check the path")
 
 
 def generate(
@@ -96,7 +122,7 @@ def _checked(world: World, traveller: Read[Traveller]) -> Entry:
     return _entry(traveller)
 
 
-def _population(source: Source, crs: str | None) -> Iterator[Entry] | None:
+def _population(source: Source, layout: Layout) -> Iterator[Entry] | None:
     if not isinstance(source, str | os.PathLike):
         return None
     path = Path(source)
@@ -109,14 +135,16 @@ def _population(source: Source, crs: str | None) -> Iterator[Entry] | None:
         return map(
             _from_file, sorted(file for file in files if not file.name.endswith(".schema.json"))
         )
-    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+    is_packed = path.suffix.lower() == ".gz"
+    suffix = (path.with_suffix("") if is_packed else path).suffix.lower()
+    if suffix in _TABLES:
         from dayweave_loaders.population.table import read_table
 
-        return map(_member, read_table(path))
-    if path.suffix.lower() in (".xml", ".gz"):
+        return map(_member, read_table(path, layout))
+    if suffix == ".xml" or (is_packed and suffix not in _SUFFIXES):
         from dayweave_loaders.matsim.reading import read_matsim
 
-        return map(_member, read_matsim(path, crs))
+        return map(_member, read_matsim(path, layout.crs))
     return None
 
 
@@ -131,7 +159,8 @@ def _member(person: Person) -> Entry:
     try:
         if isinstance(person.data, InputError):
             raise person.data
-        return _entry(read(Traveller, person.data | {"id": person.id}, person.origin))
+        entry = _entry(read(Traveller, person.data | {"id": person.id}, person.origin))
+        return entry._replace(changes=person.changes)
     except InputError as error:
         return Entry(
             id=legible(person.id[:300]), origin=person.origin, traveller=None, fault=str(error)

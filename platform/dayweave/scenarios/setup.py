@@ -79,7 +79,12 @@ def copy_scenario(
     record = _checked(db, name, city or original.city, date or original.date, settings)
     people = travellers.records(db, source, travellers.ids(db, source))
     entries = (
-        Entry(id=each.id, origin=each.origin, traveller=read(Traveller, each.data()).model)
+        Entry(
+            id=each.id,
+            origin=each.origin,
+            traveller=read(Traveller, each.data()).model,
+            changes=each.changes or (),
+        )
         if each.definition
         else Entry(id=each.id, origin=each.origin, traveller=None, fault=each.failure)
         for each in people

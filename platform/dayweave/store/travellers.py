@@ -12,7 +12,7 @@ from dayweave.store.names import scenario_key, traveller_key, unknown
 from dayweave.store.staging import remove_some
 
 if TYPE_CHECKING:
-    from dayweave.model.traveller import Traveller
+    from dayweave.model.traveller import Attribute, Traveller
 
 _WRITTEN_AT_ONCE = 5_000
 _READ_AT_ONCE = 500
@@ -20,13 +20,14 @@ _READ_AT_ONCE = 500
 
 class Entry(NamedTuple):
     """A traveller to add, with the place they came from; or the reason that they could
-    not be read.
+    not be read. `changes` says how their day differs from the diary that it came from.
     """
 
     id: str
     origin: str
     traveller: "Traveller | None"
     fault: str | None = None
+    changes: Sequence[str] = ()
 
 
 class TravellerRecord(NamedTuple):
@@ -48,6 +49,7 @@ class TravellerRecord(NamedTuple):
     failure_kind: str | None
     failed: str | None
     failure_details: str | None
+    changes: list[str] | None = None
 
     def data(self) -> dict[str, Any]:
         """What their file held."""
@@ -59,18 +61,26 @@ def add(db: Database, scenario: str, entries: Iterable[Entry], writer: str | Non
 
     One with a known id replaces the earlier one.
     """
-    for batch in batches(entries, _WRITTEN_AT_ONCE):
-        rows = [_row(scenario, entry) for entry in batch]
-        if not db.write("traveller/add", scenario=scenario_key(scenario), writer=writer, rows=rows):
+    add_rows(db, scenario, (row_of(scenario, entry) for entry in entries), writer)
+
+
+def add_rows(
+    db: Database, scenario: str, rows: Iterable[dict[str, Any]], writer: str | None = None
+) -> None:
+    """The same, for entries that `row_of` has made ready."""
+    for some in batches(rows, _WRITTEN_AT_ONCE):
+        if not db.write("traveller/add", scenario=scenario_key(scenario), writer=writer, rows=some):
             raise unknown("scenario", scenario, [])
 
 
-def _row(scenario: str, entry: Entry) -> dict[str, Any]:
+def row_of(scenario: str, entry: Entry) -> dict[str, Any]:
+    """A traveller's nodes, as JSON data."""
     properties: dict[str, Any] = {
         "id": entry.id,
         "scenario": scenario,
         "origin": legible(entry.origin),
         "failure": entry.fault and legible(entry.fault),
+        "changes": list(entry.changes) or None,
     }
     row: dict[str, Any] = {
         "key": traveller_key(scenario, entry.id),
@@ -85,7 +95,10 @@ def _row(scenario: str, entry: Entry) -> dict[str, Any]:
             "passes": traveller.passes or None,
             "wheelchair": traveller.wheelchair or None,
             "reliability": traveller.reliability,
+            "weight": 1.0 if traveller.weight is None else traveller.weight,
+            "zone": traveller.zone,
             "failure_kind": None,
+            **_attribute_properties(traveller.attributes),
         }
         properties["definition"] = json.dumps(traveller.to_dict(), sort_keys=True)
         if not isinstance(home := traveller.home, str):
@@ -94,9 +107,17 @@ def _row(scenario: str, entry: Entry) -> dict[str, Any]:
         row["activities"] = [
             {"seq": index, **activity.model_dump(mode="json", include=shown)}
             | {"in_vehicle": activity.in_vehicle or None, "break_for": activity.break_for or None}
+            | {"type": activity.type or activity.id, **_attribute_properties(activity.attributes)}
             for index, activity in enumerate(traveller.activities)
         ]
     return row
+
+
+def _attribute_properties(attributes: "dict[str, Attribute]") -> dict[str, Any]:
+    """The prefix keeps them apart from the store's own properties."""
+    from dayweave.model.traveller import plain_values
+
+    return {f"attribute_{name}": value for name, value in plain_values(attributes).items()}
 
 
 def ids(db: Database, scenario: str, wanted: Sequence[str] = ()) -> list[str]:

@@ -11,6 +11,7 @@ CALL (scenario) {
   FOREACH (_ IN CASE WHEN traveller.id IS NULL THEN [1] ELSE [] END | CREATE (scenario)-[:HAS]->(traveller))
   WITH traveller, row
   WHERE traveller.definition IS NULL OR traveller.definition <> row.properties.definition
+  FOREACH (name IN [name IN keys(traveller) WHERE name STARTS WITH 'attribute_'] | REMOVE traveller[name])
   SET traveller += row.properties, traveller.home = point(row.home), traveller.failed = null,
       traveller.failure_details = null
   WITH traveller, row

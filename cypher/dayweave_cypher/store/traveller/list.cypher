@@ -7,4 +7,4 @@ RETURN traveller.id AS id, traveller.origin AS origin, traveller.definition AS d
        plan.value AS value, coalesce(plan.simulated_on_time, plan.on_time) AS on_time, plan.stale AS stale,
        plan.task AS planned, supernetwork.inputs AS stored,
        traveller.failure AS failure, traveller.failure_kind AS failure_kind, traveller.failed AS failed,
-       traveller.failure_details AS failure_details
+       traveller.failure_details AS failure_details, traveller.changes AS changes

@@ -1,0 +1,227 @@
+"""Bytes as text: in the encoding that is marked, else UTF-8, else the one named, else a guess."""
+
+import codecs
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from dayweave.errors import InputError
+from dayweave.progress import log
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Files that go by these names nearly always hold the vendors' additions too.
+_SUPERSETS = {
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+}
+_ALIASES = {"windows-874": "cp874", "windows-31j": "cp932", "windows-949": "cp949"}
+_WESTERN = "windows-1252"
+# The detector takes a few Western words for these, and for the others even many.
+_CENTRAL = ("cp1250", "iso8859-2")
+_FEW_WORDS = 3
+_BALTIC_OR_VIETNAMESE = ("cp1257", "cp1258", "iso8859-4", "iso8859-13")
+_WESTERN_ALPHABETS = (
+    "àâæçéèêëîïôœùûü",
+    "äöüßé",
+    "áéíñóúü",
+    "áâãàçéêíóôõú",
+    "àèéìíòóù",
+    "àçèéíïòóúü",
+    "æøåäöé",
+)
+# Signs that Windows-1252 has where others have letters, unless they stand in a word.
+_SIGNS = re.compile(r"(?<![^\W\d_])[£¥¹²³¼½¾](?![^\W\d_])|[\xa0€°ºª·«»–—…\u2018-\u201e]")
+_LINES_SAMPLED = 5_000
+_BYTES_SAMPLED_OF_A_LINE = 2_000
+_STRAY = re.compile("[\udc80-\udcff]")
+_WIDE = re.compile("[^\x00-\x7f\udc80-\udcff]")
+
+
+class _Choice(NamedTuple):
+    is_offered: bool
+    encoding: str | None
+
+
+_NO_CHOICE = _Choice(is_offered=False, encoding=None)
+_choice = ContextVar("choice", default=_NO_CHOICE)
+
+
+@contextmanager
+def chosen(encoding: str | None) -> Iterator[None]:
+    """For the length of a command that takes `--encoding`: what was given, if anything."""
+    if encoding is not None and not is_encoding(encoding):
+        raise InputError(
+            f"encoding: '{encoding}' is not an encoding; give one such as windows-1250, "
+            "windows-1251, shift-jis, gbk or cp949"
+        )
+    token = _choice.set(_Choice(is_offered=True, encoding=encoding))
+    try:
+        yield
+    finally:
+        _choice.reset(token)
+
+
+def is_encoding(name: str) -> bool:
+    """Whether text can be read in it."""
+    try:
+        b"text".decode(_codec(name), "replace")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _codec(name: str) -> str:
+    codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name
+    return _SUPERSETS.get(codec, codec)
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the data begins like one of those."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:200].count(0) * 3 > len(data[:200]):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
+class Decoder:
+    """Reads the files of one source, such as a feed, with one code page for all that is not UTF-8.
+
+    `samples` gives the files from which to guess it, unless the source `declares` it.
+    """
+
+    def __init__(self, samples: Callable[[], Iterable[bytes]], declares: str | None = None) -> None:
+        self._samples = samples
+        self._named = _choice.get().encoding or declares
+        self._reported: set[str] = set()
+
+    @cached_property
+    def code_page(self) -> str:
+        """The name of the encoding of whatever is not UTF-8."""
+        lines = (line for data in self._samples() for line in _lines_not_in_utf8(data))
+        return self._named or _guess(b"\n".join(lines))
+
+    def text(self, data: bytes, name: str, first_line: int = 1) -> str:
+        """The text of a file, or of a part of it. What had to be assumed is said once a file."""
+        if wide := wide_encoding(data):
+            return data.decode(wide, "replace")
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            return data.decode()
+        except UnicodeDecodeError as error:
+            first = error.start
+        place = f"{name}, line {first_line + data.count(10, 0, first)}"
+        codec = _codec(self.code_page)
+        if is_mostly_utf8 := _is_mostly_utf8(b"\n".join(_sampled_lines(data))):
+            text = "".join(_line_among_utf8(line, codec) for line in io.BytesIO(data))
+        elif codec.startswith("cp125"):  # in which no real word passes for UTF-8
+            text = "".join(_line_among_code_page(line, codec) for line in io.BytesIO(data))
+        else:
+            text = data.decode(codec, "replace")
+        is_lossy = text.count("\ufffd") > data.count("\ufffd".encode())
+        if is_lossy and self._named and not is_mostly_utf8:
+            line = first_line + text.count("\n", 0, text.index("\ufffd"))
+            raise InputError(
+                f"{name}, line {line}: is not in {self._named}; name another encoding with "
+                "--encoding, or save it as UTF-8"
+            )
+        if name not in self._reported and (is_lossy or not self._named) and "\0" not in text:
+            self._reported.add(name)
+            self._report(place, _word_at(data, first, codec), is_mostly_utf8)
+        return text
+
+    def _report(self, place: str, word: str, is_mostly_utf8: bool) -> None:
+        what = "UTF-8 but for some bytes, which were" if is_mostly_utf8 else "not UTF-8, so"
+        remedy = "add --encoding NAME, or save" if _choice.get().is_offered else "save"
+        log.warning(
+            "%s: %s read as %s, giving '%s'; if that is wrong, %s it as UTF-8",
+            place,
+            what,
+            self.code_page.capitalize(),
+            word,
+            remedy,
+        )
+
+
+def _guess(sample: bytes) -> str:
+    import rs_chardet  # type: ignore[import-untyped]
+
+    guess = str(rs_chardet.detect_rs_enc_name(sample + b"\n")).lower()
+    if guess == "utf-8" or not is_encoding(guess):
+        return _WESTERN
+    words = {word for word in re.findall(rb"[\w\x80-\xff]+", sample) if not word.isascii()}
+    is_doubtful = _codec(guess) in _BALTIC_OR_VIETNAMESE or (
+        _codec(guess) in _CENTRAL and len(words) <= _FEW_WORDS
+    )
+    return _WESTERN if is_doubtful and _looks_western(sample) else guess
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Whether one Western language has all its letters."""
+    text = _SIGNS.sub("", sample.decode(_WESTERN, "replace"))
+    letters = set(_WIDE.findall(text.lower()))
+    return any(letters.issubset(alphabet) for alphabet in _WESTERN_ALPHABETS)
+
+
+def _sampled_lines(data: bytes) -> Iterator[bytes]:
+    return islice((line for line in io.BytesIO(data) if not line.isascii()), _LINES_SAMPLED)
+
+
+def _lines_not_in_utf8(data: bytes) -> Iterator[bytes]:
+    if wide_encoding(data):
+        return
+    lines = (line for line in io.BytesIO(data) if not line.isascii())
+    for line in islice((line for line in lines if not _is_mostly_utf8(line)), _LINES_SAMPLED):
+        yield line if len(line) < _BYTES_SAMPLED_OF_A_LINE else _cells_not_in_ascii(line)
+
+
+def _cells_not_in_ascii(line: bytes) -> bytes:
+    cells = (cell[0] for cell in re.finditer(rb"[^,;\t\r<>]+", line) if not cell[0].isascii())
+    return b",".join(islice(cells, _LINES_SAMPLED))
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page has far more bytes that break UTF-8 than characters that fit it."""
+    text = data.decode(errors="surrogateescape")
+    return len(_WIDE.findall(text)) >= len(_STRAY.findall(text))
+
+
+def _line_among_utf8(line: bytes, codec: str) -> str:
+    text = line.decode(errors="surrogateescape")
+    if not _STRAY.search(text):
+        return text
+    if not _is_mostly_utf8(line):
+        return line.decode(codec, "replace")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(codec, "replace"), text)
+
+
+def _line_among_code_page(line: bytes, codec: str) -> str:
+    try:
+        text = line.decode()
+        text.encode(codec)
+    except UnicodeDecodeError:
+        return line.decode(codec, "replace")
+    except UnicodeEncodeError:
+        return text if len(_WIDE.findall(text)) > 1 else line.decode(codec, "replace")
+    return text
+
+
+def _word_at(data: bytes, position: int, codec: str) -> str:
+    """The cell that holds a byte, as it was read."""
+    before = re.split(rb'[,;\t\r\n"<>]', data[max(position - 200, 0) : position])[-1]
+    after = re.split(rb'[,;\t\r\n"<>]', data[position : position + 40])[0]
+    return _line_among_utf8(before + after, codec).strip()[-40:]

@@ -1,0 +1,105 @@
+"""What there is to say of a population that is added: who is changed, unreadable or off the map."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from dayweave.choice_set import lookup
+from dayweave.choice_set.atlas import Atlas
+from dayweave.city.city import City
+from dayweave.formats.text import legible
+from dayweave.model.fields import FieldError, Location
+from dayweave.model.settings import Settings
+from dayweave.model.traveller import Point, Traveller
+from dayweave.progress import log
+from dayweave.store.travellers import Entry
+
+MOST_SHOWN = 10
+_EXAMPLES = 3
+_PLAINLY_ON_MAP_METRES = 200
+
+
+class Tally:
+    """Counts people by what happened to them, and remembers the first few."""
+
+    def __init__(self) -> None:
+        self._read = 0
+        self._changed = 0
+        self._changes: Counter[str] = Counter()
+        self._examples: dict[str, list[str]] = defaultdict(list)
+        self._unreadable = 0
+        self._faults: list[str] = []
+        self._off_map = 0
+        self._places_off_map: list[str] = []
+
+    def count(self, entry: Entry) -> None:
+        """Take note of one person."""
+        if entry.fault:
+            self._unreadable += 1
+            self._faults += [entry.fault][: MOST_SHOWN - len(self._faults)]
+            return
+        self._read += 1
+        self._changed += bool(entry.changes)
+        for change in entry.changes:
+            self._changes[change] += 1
+            if self._changes[change] <= _EXAMPLES:
+                self._examples[change].append(entry.id)
+
+    def check_places(self, city: City, entries: list[Entry]) -> None:
+        """Take note of those who have a point off the map."""
+        points = [
+            (entry, field, point)
+            for entry in entries
+            if entry.traveller
+            for field, point in _points(entry.traveller)
+        ]
+        atlas = Atlas(city, Settings())
+        if points and (router := atlas.router("walk")):
+            away = router.snap(np.array([(point.lat, point.lon) for _, _, point in points])).away
+            points = [points[n] for n in np.flatnonzero(away > _PLAINLY_ON_MAP_METRES)]
+        last = None
+        for entry, field, point in points:
+            try:
+                if entry is not last:
+                    lookup.locate(atlas, point, None, field)
+            except FieldError as error:
+                last = entry
+                self._off_map += 1
+                if self._off_map <= _EXAMPLES:
+                    self._places_off_map.append(f"{entry.origin}: {field[-1]}: {error}")
+
+    def report(self) -> None:
+        """Warn of all that was noted."""
+        if self._changed:
+            lines = (
+                f"{count:>7,}  {change} ({', '.join(self._examples[change])}"
+                f"{', ...' * (count > _EXAMPLES)})"
+                for change, count in self._changes.most_common()
+            )
+            log.warning(
+                "%s of %s days were read with changes or assumptions, which each Traveller "
+                "node keeps in `changes`:\n%s",
+                f"{self._changed:,}",
+                f"{self._read:,}",
+                "\n".join(lines),
+            )
+        if self._off_map:
+            log.warning(
+                "%s of %s travellers have a place off the map, and may get no plan:\n%s",
+                f"{self._off_map:,}",
+                f"{self._read:,}",
+                legible("\n".join(self._places_off_map)),
+            )
+        if self._unreadable:
+            log.warning(
+                "%d could not be read, and `dayweave traveller list` keeps the reasons:\n%s",
+                self._unreadable,
+                legible("\n".join(self._faults)),
+            )
+
+
+def _points(traveller: Traveller) -> Iterator[tuple[Location, Point]]:
+    places = [("home", traveller.home), ("start", traveller.start), ("end", traveller.end)]
+    places += [(each.id, option.place) for each in traveller.activities for option in each.at]
+    return (((name,), place) for name, place in places if isinstance(place, Point))
