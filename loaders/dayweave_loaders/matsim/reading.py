@@ -8,12 +8,13 @@ from xml.etree.ElementTree import Element
 
 from dayweave.errors import InputError
 from dayweave.model.fields import with_plain_minus
+from dayweave.progress import log
 from dayweave_loaders.matsim import DEGREES, projection
 from dayweave_loaders.matsim.attributes import read_attributes
 from dayweave_loaders.matsim.stream import persons
 from dayweave_loaders.population import Person
 from dayweave_loaders.population.places import Places
-from dayweave_loaders.population.recorded import Stop, traveller_of
+from dayweave_loaders.population.recorded import CHOSEN_AFRESH, Stop, traveller_of
 
 
 def read_matsim(path: Path, crs: str | None) -> Iterator[Person]:
@@ -28,6 +29,7 @@ def read_matsim(path: Path, crs: str | None) -> Iterator[Person]:
                 )
             projection(str(crs), DEGREES)  # so that a wrong one is no person's fault
             places = Places(str(crs))
+            log.info("%s: %s", path, CHOSEN_AFRESH)
         yield _person(person, places, path)
 
 

@@ -13,7 +13,14 @@ from dayweave_loaders.population import Layout, modes, person
 from dayweave_loaders.population.columns import Columns
 from dayweave_loaders.population.members import Member
 from dayweave_loaders.population.places import Places
-from dayweave_loaders.population.recorded import Place, Stop, is_home, is_same_place, traveller_of
+from dayweave_loaders.population.recorded import (
+    CHOSEN_AFRESH,
+    Place,
+    Stop,
+    is_home,
+    is_same_place,
+    traveller_of,
+)
 from dayweave_loaders.population.trip_times import TripTimes
 from dayweave_loaders.population.zones import Zones
 
@@ -43,7 +50,7 @@ _DAYSIM = {
 }
 _DRIVES = ("1", "yes", "true", "driver")
 _OF_HOME = ("home", "home_lat", "home_lon", "home_x", "home_y", "zone")
-_NO_TRIP = ("depart", "arrive", "purpose", "destination_purpose")
+_OF_ANY_TRIP = ("depart", "arrive", "purpose", "destination_purpose")
 
 
 @dataclass(frozen=True)
@@ -85,18 +92,32 @@ class Diary:
         self._places = places
         self._zones = Zones(layout.zones, places) if layout.zones else None
         self._codes = _codes(columns, layout.codes)
+        self._homes: dict[str, _End] = {}  # by household, for its members who made no trip
+        log.info("%s: %s", columns.table.path, CHOSEN_AFRESH)
 
     def traveller(self, member: Member, changes: list[str]) -> dict[str, Any]:
         """Their traveller file. What had to be changed is added to `changes`."""
         own = person.own_keys(member, changes)
         home = self._end(person.own_row(member, _OF_HOME), "home", "zone")
-        trips = [n for n, row in enumerate(member.rows) if any(map(row.cells.get, _NO_TRIP))]
-        stops, ends = self._stops(member, trips, home, changes) if trips else _at_home(home)
-        if not home.is_known or (home.place is None and any(is_home(s.type) for s in stops)):
+        first = (member.rows or member.own_rows)[0]
+        household = person.own_row(member, ("household",))["household"]
+        trips = [n for n, row in enumerate(member.rows) if any(map(row.cells.get, _OF_ANY_TRIP))]
+        if trips:
+            stops, ends = self._stops(member, trips, home, changes)
+        else:
+            home = home if home.is_known else self._homes.get(household, home)
+            if not home.is_known:
+                remedy = "give `home_lat` and `home_lon`, or their `zone`"
+                raise first.fault("home", f"no trip shows where they live; {remedy}")
+            stops = [Stop(type="home", place="")]
+            ends = [home]
+        if home.place is None:
             found = (end for stop, end in zip(stops, ends, strict=True) if is_home(stop.type))
             home = next((end for end in found if end.is_at(home) or not home.is_known), home)
-        home_place = self._locate(member, stops, ends, home)
-        first = (member.rows or member.own_rows)[0]
+        home_place = self._locate(household or member.id, stops, ends, home)
+        if household and member.own_rows and home_place:
+            own_zone = Row(path=first.path, line=first.line, cells={"zone": home.row[home.column]})
+            self._homes[household] = _End(row=own_zone, place=home_place, column="zone")
         try:
             data = traveller_of(stops, home_place, own.pop("vehicles", []), changes)
         except ValueError as error:
@@ -184,11 +205,13 @@ class Diary:
         return [first or next(iter(others), "home" if is_at_home else ""), *purposes]
 
     def _locate(
-        self, member: Member, stops: list[Stop], ends: list[_End], home: _End
+        self, household: str, stops: list[Stop], ends: list[_End], home: _End
     ) -> Place | None:
-        """Give each stop its place, and give that of home. A household shares its home."""
-        household = person.own_row(member, ("household",))["household"] or member.id
-        kinds: dict[str, list[str]] = {}
+        """Give each stop its place, and give that of home.
+
+        In a zone, each type of activity has its own point, and a trip leads to another.
+        """
+        kinds: dict[str, list[str]] = {home.zone: ["home"]}
 
         def place(end: _End, kind: str) -> Place:
             if end.place:
@@ -197,26 +220,23 @@ class Diary:
                 column = end.column.removesuffix("zone").rstrip("_") or "home"
                 remedy = f"give `{column}_lat` and `{column}_lon`, or a zone and --zones"
                 raise end.row.fault(column, f"this is missing; {remedy}")
-            there = kinds.setdefault(end.zone, ["home"] * (end.zone == home.zone))
+            there = kinds.setdefault(end.zone, [])
             if kind not in there:
                 there.append(kind)
             return self._zones.point(end.row, end.column, household, there.index(kind))
 
         at_home = place(home, "home") if home.place or (home.zone and self._zones) else None
+        before = None
         for stop, end in zip(stops, ends, strict=True):
-            if (
-                at_home
-                and is_home(stop.type)
-                and (end.is_at(home) or (not end.place and (not end.zone or not home.zone)))
-            ):
+            is_elsewhere = not end.is_at(home) and (end.place or (end.zone and home.zone))
+            if at_home and is_home(stop.type) and not is_elsewhere:
                 stop.place = at_home
             else:
                 stop.place = place(end, stop.type)
+                if stop.place == before:
+                    stop.place = place(end, f"{stop.type} again")
+            before = stop.place
         return at_home
-
-
-def _at_home(home: _End) -> tuple[list[Stop], list[_End]]:
-    return [Stop(type="home", place="")], [home]
 
 
 def _types_by_tour(first: str, purposes: list[str], ends: list[_End], home: _End) -> list[str]:

@@ -28,6 +28,7 @@ _SPARE_BEFORE = 2 * 60
 _SPARE_AFTER = 6 * 60
 _HOME = re.compile(r"h|(at |go |went |return |returning )?home([_ -]?\d.*|_.*)?", re.IGNORECASE)
 
+CHOSEN_AFRESH = "times become preferences, and modes and routes are chosen afresh."
 NO_HOME = "is never at a place called home, so lives where the day begins"
 VEHICLE_AWAY = "sets out by car or bike from elsewhere, but these start at home; may hire a taxi"
 PASSENGER = "rides as a passenger, which nobody can here; may hire a taxi"
@@ -81,9 +82,9 @@ def is_same_place(one: Place, other: Place) -> bool:
     return _metres(one, other) < _SAME_PLACE_METRES
 
 
-def written(place: Place) -> str | dict[str, float]:
+def written(place: Place, name: str | None = None) -> str | dict[str, Any]:
     """A place as a traveller file has it."""
-    return place if isinstance(place, str) else {"lat": place[0], "lon": place[1]}
+    return place if isinstance(place, str) else {"lat": place[0], "lon": place[1], "name": name}
 
 
 def traveller_of(
@@ -119,7 +120,7 @@ def traveller_of(
     }
     for key, stop in (("start", first.stop), ("end", last.stop)):
         if stop.place != home:
-            data[key] = written(stop.place)
+            data[key] = written(stop.place, stop.type)
         if stop.type != "home" or stop.place != home:
             data[f"{key}_type"] = stop.type
     return data

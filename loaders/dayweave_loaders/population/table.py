@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from dayweave_loaders.population.members import Member, Members
 from dayweave_loaders.population.places import Places
 
 _MOST_NAMED = 12
+_ALIKE = 0.75  # more than other guesses ask, since most such columns are no mistake
 
 
 def read_table(path: Path, layout: Layout) -> Iterator[Person]:
@@ -67,9 +69,9 @@ def _check_columns(tables: list[Columns], layout: Layout) -> None:
 def _report_others(columns: Columns) -> None:
     path = columns.table.path
     for title in columns.others:
-        unused = [name for name in columns.known if name not in columns.titles]
-        if (guess := did_you_mean(title, unused)).startswith("did"):
-            log.warning("%s: the column '%s' is only kept as an attribute; %s", path, title, guess)
+        if near := get_close_matches(title, set(columns.known) - set(columns.titles), 1, _ALIKE):
+            remedy = did_you_mean(title, near)
+            log.warning("%s: the column '%s' is only kept as an attribute; %s", path, title, remedy)
     if others := columns.others:
         more = f" and {len(others) - _MOST_NAMED} more" * (len(others) > _MOST_NAMED)
         log.info("%s: kept as attributes: %s%s.", path, ", ".join(others[:_MOST_NAMED]), more)

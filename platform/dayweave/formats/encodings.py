@@ -151,7 +151,7 @@ class Decoder:
             "%s: %s read as %s, giving '%s'; if that is wrong, %s it as UTF-8",
             place,
             what,
-            self.code_page.capitalize(),
+            self.code_page.upper().replace("WINDOWS", "Windows"),
             word,
             remedy,
         )

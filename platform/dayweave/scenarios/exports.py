@@ -13,6 +13,7 @@ from dayweave.formats.reading import read
 from dayweave.formats.text import writing
 from dayweave.model import polyline
 from dayweave.model.traveller import Traveller
+from dayweave.progress import log
 from dayweave.results.plan import Plan
 from dayweave.scenarios.step_table import StepTable
 from dayweave.store import plans, travellers
@@ -63,12 +64,22 @@ def export_plans(db: Database, scenario: str, path: Path, crs: str | None) -> No
 
 
 def _days(db: Database, scenario: str, ids: list[str]) -> Iterator[tuple[Plan, Traveller]]:
+    missing = dict.fromkeys(ids)
     for some in batches(plans.each_current(db, scenario, ids), _AT_ONCE):
         records = travellers.records(db, scenario, [plan.traveller for plan in some])
         data = {record.id: record.data() for record in records}
         for plan in some:
             if data.get(plan.traveller):  # unless they were removed meanwhile
                 yield plan, read(Traveller, data[plan.traveller] | {"id": "traveller"}).model
+                del missing[plan.traveller]
+    if missing:
+        log.warning(
+            "%s of %s travellers have no plan and are left out (%s); "
+            "`dayweave traveller list` says why.",
+            f"{len(missing):,}",
+            f"{len(ids):,}",
+            ", ".join([*missing][:3]) + ", ..." * (len(missing) > 3),
+        )
 
 
 def _write_geojson(days: Iterable[tuple[Plan, Traveller]], table: StepTable, file: IO[str]) -> None:
