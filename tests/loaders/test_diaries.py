@@ -174,3 +174,16 @@ def test_every_day_of_a_real_survey_is_read(shared_data, tmp_path):
     found = list(map(checked, read_table(trips, Layout(zones=tmp_path / "zones.csv"))))
     assert len(found) == 1341
     assert sum(each.start is not None for each in found) >= 20
+
+
+def test_gaps_as_r_writes_them_and_a_weight_that_is_unclear(tmp_path):
+    header = "id,home,destination,purpose,mode,depart,arrive,weight\n"
+    (person,) = members(tmp_path, header + "NA,h,w,work,NA,08:00,NA,NA")
+    assert (person.id, checked(person).weight, person.changes) == ("NA", None, [])
+    with pytest.raises(dayweave.InputError, match="line 2: weight: '1,200' could"):
+        members(tmp_path, header + 'p,h,w,work,,08:00,,"1,200"')
+
+
+def test_only_the_first_activity_of_a_tour_pays_for_being_early(tmp_path):
+    rows = "h,w,work,,8:00,8:20 / w,s,shop,,17:00,17:10 / s,h,home,,17:30,17:40"
+    assert [each.prefer_start.early for each in one(tmp_path, rows)[0].activities] == [0.02, 0]

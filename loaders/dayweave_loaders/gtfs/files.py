@@ -196,10 +196,10 @@ def _without_padding(data: bytes, separator: bytes) -> bytes:
 
 def _trimmed(cell: pl.Expr, column: str) -> pl.Expr:
     """Without padding and stray quotes. A name may end in a word in quotes."""
-    bare = cell.str.strip_chars(' \t\r\xa0"')
     if not column.endswith(("_name", "_headsign")):
-        return bare.alias(column)
-    name = cell.str.strip_chars(" \t\r\xa0")
+        return cell.str.strip_chars(' \t\r\xa0"').alias(column)
+    name = cell.str.replace_all("\xa0", " ", literal=True).str.strip_chars(" \t\r")
+    bare = name.str.strip_chars(' \t\r"')
     is_paired = name.str.count_matches('"', literal=True) % 2 == 0
     has_inner_quote = bare.str.contains('"', literal=True)
     return pl.when(is_paired & has_inner_quote).then(name).otherwise(bare).alias(column)

@@ -10,6 +10,7 @@ from pyproj import Transformer
 
 from dayweave.model.clock import clock
 from dayweave.model.traveller import Attribute, Traveller
+from dayweave.progress import log
 from dayweave.results.plan import Plan, Step, mode_rank
 from dayweave_loaders.matsim import DEGREES, projection
 from dayweave_loaders.matsim.attributes import write_attributes
@@ -47,22 +48,34 @@ def write_matsim(days: Iterable[tuple[Plan, Traveller]], file: IO[str], crs: str
     population = Element("population")
     write_attributes(population, {"coordinateReferenceSystem": crs or DEGREES})
     write(population[0])
+    with_new_tours = []
     for plan, traveller in days:
-        write(_person(plan, traveller, project))
+        activities = _joined(_activities(plan, traveller))
+        write(_person(plan, traveller, activities, project))
+        is_recorded = all(each.prefer_start or each.rate == 0 for each in traveller.activities)
+        if is_recorded and any(each.is_stay for each in activities[1:-1]):
+            with_new_tours.append(plan.traveller)
     file.write("</population>\n")
+    if with_new_tours:
+        log.warning(
+            "%s plans go home between activities where the traveller's own day does not (%s).",
+            f"{len(with_new_tours):,}",
+            ", ".join(with_new_tours[:3]) + ", ..." * (len(with_new_tours) > 3),
+        )
 
 
 def _time(minute: int) -> str:
     return f"{clock(minute)}:00"
 
 
-def _person(plan: Plan, traveller: Traveller, project: Transformer) -> Element:
+def _person(
+    plan: Plan, traveller: Traveller, activities: list[_Activity], project: Transformer
+) -> Element:
     person = Element("person", id=plan.traveller)
     own = {"weight": traveller.weight, "zone": traveller.zone}
     given = {name: value for name, value in own.items() if value is not None}
     write_attributes(person, {**given, **traveller.attributes})
     day = SubElement(person, "plan", selected="yes", score=str(-plan.expected))
-    activities = _joined(_activities(plan, traveller))
     for activity in activities:
         tag = {"type": activity.type, **_where(plan, activity.place, project)}
         if activity is not activities[0]:

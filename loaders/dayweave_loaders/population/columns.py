@@ -1,5 +1,6 @@
 """The columns of people's tables, and the names that other tools give them."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from dayweave.errors import InputError
@@ -70,6 +71,9 @@ _OF_TRIP_ELSEWHERE = {
     },
 }
 _ALL = tuple(dict.fromkeys((*KEYS, *OF_PERSON, *OF_ACTIVITY, *OF_DAY, *OF_TRIP)))
+_NAMES = ("id", "household", "activity", "home", "place", "origin", "destination")
+_MISSING = frozenset(("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null"))
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _NAME_IT = "; if it has another name, add --column {}=NAME"
 
 
@@ -141,6 +145,13 @@ class Columns:
         for row in self.table.rows():
             get = row.cells.get
             cells = {ours: cell for ours, title in single if (cell := get(title))}
+            if not _MISSING.isdisjoint(cells.values()):
+                cells = {
+                    n: cell for n, cell in cells.items() if n in _NAMES or cell not in _MISSING
+                }
+            if self.table.separator == "," and _THOUSANDS.fullmatch(cells.get("weight", "")):
+                problem = "could have a decimal comma or be in thousands; write 1200 or 1.2"
+                raise row.fault("weight", f"'{cells['weight']}' {problem}")
             for ours, titles in joined:
                 if all(map(get, titles)):
                     cells[ours] = "-".join(row[title] for title in titles)

@@ -17,8 +17,10 @@ from dayweave_loaders.population import modes, unused_id
 
 Place = str | tuple[float, float]  # a name, or latitude and longitude
 
-_EARLY = 0.02  # disutility for a minute of starting before the recorded time
-_LATE = 0.1  # and after it
+# Disutility for a minute of starting before or after the recorded time. Only a tour's first
+# activity pays for being early, since the others could kill time only by going home.
+_EARLY = 0.02
+_LATE = 0.1
 _UNKNOWN_MINUTES = 60
 _LEAST_STAY = 30  # of a stay at home between tours; the rest is as long as the next tour allows
 _SAME_PLACE_METRES = 150
@@ -63,6 +65,7 @@ class _Timed:
     start: int
     end: int
     is_stay: bool  # at home
+    opens_tour: bool
 
 
 def is_home(kind: str) -> bool:
@@ -147,7 +150,12 @@ def _timed(stops: list[Stop], home: Place, changes: list[str]) -> list[_Timed]:
             changes.append(OVERLAP)
         if max(start, end) >= LAST_MINUTE:
             raise ValueError(f"the day goes on past {clock(LAST_MINUTE)}; give one day a person")
-        timed.append(_Timed(stop=stop, start=start, end=max(start, end), is_stay=is_stay))
+        opens_tour = not timed or timed[-1].stop.place == home
+        timed.append(
+            _Timed(
+                stop=stop, start=start, end=max(start, end), is_stay=is_stay, opens_tour=opens_tour
+            )
+        )
     return timed
 
 
@@ -205,7 +213,7 @@ def _activities(timed: list[_Timed]) -> list[dict[str, Any]]:
         if each.is_stay:
             activity |= {"minutes": min(minutes, _LEAST_STAY), "rate": 0}
         else:
-            preferred = {"at": clock(each.start), "early": _EARLY, "late": _LATE}
+            preferred = {"at": clock(each.start), "early": _EARLY * each.opens_tour, "late": _LATE}
             activity |= {"minutes": minutes, "prefer_start": preferred}
         activities.append(activity)
     return activities

@@ -71,6 +71,7 @@ class Table:
             candidates or [(1, sheets[0], [])],
             key=lambda each: (len(wanted.intersection(each[2])), -each[0] * (not each[1].name)),
         )
+        self.separator = self._sheet.separator
         others = {
             sheet.name
             for _, sheet, names in candidates
@@ -118,7 +119,7 @@ class Table:
                 remedy = (
                     "give each column a name"
                     if self._sheet.name
-                    else f"put quotes around any that contain '{self._sheet.separator}'"
+                    else f"put quotes around any that contain '{self.separator}'"
                 )
                 raise InputError(
                     f"{self.path}, line {line}: has more cells than the header; {remedy}"
