@@ -29,6 +29,8 @@ def text_of(tmp_path):
         ("髙橋,新宿駅①番のりば", "cp932"),
         ("王伟,工作", "gbk"),
         ("김민준,회사", "cp949"),
+        ("Færøerne,Cookøerne,Caymanøerne,Salomonøerne,Marshalløerne", "cp1252"),
+        ("Suður-Kórea,Eþíópía", "cp1252"),
         ("Γιώργος,εργασία", "cp1253"),
         *((words, "cp1252") for words in ("Tromsø", "Hélène", "Forlì", "£2", "São João", "Müller")),
     ],

@@ -112,3 +112,13 @@ def test_columns_can_be_named(tmp_path):
         members(tmp_path, text, columns=named | {"activity": "Zwek"})
     with pytest.raises(dayweave.InputError, match=r"line 1: no column 'id'.*--column"):
         members(tmp_path, text)
+
+
+def test_a_mode_shows_a_vehicle_unless_they_are_listed(tmp_path):
+    text = "id,home,activity,place,minutes,mode\np,h,work,w,60,Bicycle\np,h,shop,s,9,pt"
+    found = checked(members(tmp_path, text)[0])
+    assert [found.vehicles, *(each.mode for each in found.activities)] == [
+        ["bike"],
+        "bike",
+        "transit",
+    ]

@@ -132,8 +132,9 @@ def test_plans_export_and_matsim_reads_back(store, town, empty, tmp_path, cli):
     assert read["bus-rider"][0] == "pt"
     assert store.add_travellers(empty, tmp_path / "plans.xml.gz") == list(read)
     for old, new in zip(plans, store.plan(empty, paths_only=True), strict=True):
+        # A stay at home between tours comes back as an activity.
         assert [s.activity for s in new.steps if s.activity] == [
-            s.activity for s in old.steps if s.activity
+            s.activity or "home" for s in old.steps[1:-1] if s.kind in ("activity", "stay")
         ]
         assert new.places["home"] == pytest.approx(old.places["home"] | {"name": "home"})
 

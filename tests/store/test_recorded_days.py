@@ -137,3 +137,20 @@ def test_a_city_in_a_named_encoding(store, name, tmp_path, cli):
     assert "add --encoding" in cli("city", "load", name, "--gtfs", stops.parent)[2]
     assert cli("city", "load", name, "--gtfs", stops.parent, "--encoding", "cp1257")[0] == 0
     assert store.trip(name, "Rīga", "Central Station").minutes > 0
+
+
+def test_a_new_visit_home_is_counted_on_export(store, added, tmp_path, caplog):
+    activities = [
+        {"id": time, "at": "College", "minutes": 30, "start": time, "prefer_start": {"at": time}}
+        for time in ("08:00", "18:00")
+    ]
+    home = {"lat": 55.016, "lon": 3.001}
+    store.add_travellers(added, {"id": "gap", "home": home, "activities": activities})
+    store.plan(added, "gap", "tours", paths_only=True)
+    store.export_plans(added, tmp_path / "out.xml")
+    assert "where the traveller's own day does not (gap)" in caplog.text
+
+
+def test_options_for_tables_are_not_passed_over(added, tmp_path, cli):
+    code, _, errors = cli("traveller", "add", added, tmp_path / "in.xml", "--times", "hhmm")
+    assert code == 2 and "are for tables" in errors

@@ -6,7 +6,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from dayweave.errors import InputError
-from dayweave.formats.encodings import Decoder, is_encoding, wide_encoding
+from dayweave.formats.code_pages import is_encoding
+from dayweave.formats.encodings import Decoder, wide_encoding
 from dayweave.formats.text import reading
 
 MOST_PERSON_MEGABYTES = 64

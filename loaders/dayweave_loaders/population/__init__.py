@@ -30,6 +30,11 @@ class Layout:
     zones: Path | None = None
     persons: Path | None = None
 
+    @property
+    def is_for_tables(self) -> bool:
+        """Whether it says anything that only a table can use."""
+        return any((self.columns, *self.codes.values(), self.times, self.zones, self.persons))
+
 
 def unused_id(wanted: str, taken: set[str]) -> str:
     """`work`, and after that `work-2`. It is added to those `taken`."""

@@ -7,7 +7,7 @@ from typing import Any
 from dayweave.formats.csv_tables import Row
 from dayweave.model.clock import clock
 from dayweave.model.traveller import DEFAULT_DAY, MOST_ACTIVITIES
-from dayweave_loaders.population import person, repeats, unused_id
+from dayweave_loaders.population import modes, person, repeats, unused_id
 from dayweave_loaders.population.members import Cells, Member
 from dayweave_loaders.population.places import Places
 from dayweave_loaders.population.recorded import is_home, written
@@ -31,11 +31,11 @@ def traveller_of_activities(member: Member, places: Places, changes: list[str]) 
         raise row.fault("home", "this is missing; give `home`, or `home_lat` and `home_lon`")
     activities = _gathered(member, changes)
     after = _order(activities)
+    own = person.own_keys(member)
     data = {
         "home": written(home),
         "day": person.own_day(member, list(map(clock, DEFAULT_DAY))),
-        "vehicles": [],
-        **person.own_keys(member),
+        **own,
     }
     for end in ("start", "end"):
         row = person.own_row(member, (f"{end}_place", f"{end}_lat", f"{end}_lon"))
@@ -44,6 +44,11 @@ def traveller_of_activities(member: Member, places: Places, changes: list[str]) 
     data["activities"] = [
         _activity(each, activities, after[each], data["home"]) for each in activities
     ]
+    used = [each["mode"] for each in data["activities"]]
+    if "vehicles" not in own:
+        data["vehicles"] = [each for each in (modes.CAR, modes.BIKE) if each in used]
+    if "hires" not in own and modes.TAXI in used:
+        data["hires"] = [modes.TAXI]
     return data
 
 
@@ -116,12 +121,19 @@ def _activity(
         "after": after,
         "minutes": person.duration(first("minutes"), "minutes") if is_shared else None,
         "skip": row.number("skip") if (row := first("skip"))["skip"] else None,
-        "mode": first("mode")["mode"] or None,
+        "mode": _mode(first("mode")["mode"].lower()),
         "in_vehicle": person.truth(first("in_vehicle"), "in_vehicle"),
         "break_for": [*breaks, *(e.id for e in every if e.name in breaks and e.id != e.name)]
         or None,
         "attributes": person.typed(activity.attributes) or None,
     }
+
+
+def _mode(cell: str) -> str | None:
+    """Other tools' words for a mode, such as `pt`, become ours. A line's mode stays as it is."""
+    kind = modes.kind_of(cell)
+    is_renamed = kind in (modes.WALK, modes.BIKE, modes.CAR) or cell == "pt"
+    return kind if is_renamed and cell.isalpha() else cell or None
 
 
 def _option(row: Row) -> dict[str, Any]:

@@ -32,12 +32,12 @@ _OF_PERSON_ELSEWHERE = {
     "id": ("pid", "pno", "person_id", "personid", "person"),
     "household": ("hid", "hhno", "household_id", "hh_id", "hhid"),
     "zone": ("hzone", "hhtaz", "home_zone"),
-    "weight": ("freq", "psexpfac", "person_weight", "trexpfac"),
+    "weight": ("freq", "psexpfac", "person_weight", "trexpfac", "trip_weight"),
 }
 _OF_TRIP_ELSEWHERE = {
     "day": ("day_id", "daynum", "day_num"),
     "seq": ("trip_num", "tripnum", "trip_seq", "trip_number"),
-    "purpose": ("purp", "trip_purpose"),
+    "purpose": ("purp", "trip_purpose", "activity"),
     "origin_purpose": ("oact", "opurp", "o_purpose"),
     "destination_purpose": ("dact", "dpurp", "d_purpose", "dest_purpose"),
     "mode": ("main_mode", "trip_mode"),

@@ -47,8 +47,8 @@ def own_keys(member: Member, changes: list[str] | None = None) -> dict[str, Any]
     Weights may differ from row to row if there are `changes` in which to say so.
     """
     columns = ("vehicles", "hires", "passes", "longest_walk", "wheelchair", "reliability", "zone")
-    row = own_row(member, (*columns, "household"))
-    attributes = {"household": row["household"]} if row["household"] else {}
+    row = own_row(member, (*columns, "household", "day"))
+    attributes = {name: row[name] for name in ("household", "day") if row[name]}
     keys = {
         "vehicles": _words(row["vehicles"]) if row["vehicles"] else None,
         "hires": _words(row["hires"]) or None,

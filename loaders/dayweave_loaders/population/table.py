@@ -42,6 +42,8 @@ def read_table(path: Path, layout: Layout) -> Iterator[Person]:
     diary = Diary(columns, layout, places) if columns.is_diary else None
     if not diary:
         columns.require("minutes", "end")
+        if layout.zones or layout.times or any(layout.codes.values()):
+            log.warning("%s: lists activities; zones, units and codes are for trips only.", path)
     for each in tables:
         _report_others(each)
 

@@ -117,7 +117,7 @@ class TripTimes:
             if value % 100 >= 60:
                 raise row.fault(column, f"'{text}' is not hours and minutes; check --times")
             return int(value // 100 * 60 + value % 100)
-        minute = row.time(column)
+        minute = row.time(column)  # which also checks it
         moment = split_moment(text)
         return (
             time_of(moment[1]) + DAY * days[moment[0]] if moment and moment[0] in days else minute
@@ -128,6 +128,8 @@ def _days_since_first(rows: list[Row]) -> dict[str, int]:
     """For the dates in a person's times. If either may come first, the nearer reading holds."""
     moments = (split_moment(row[column]) for row in rows for column in ("depart", "arrive"))
     texts = {moment[0] for moment in moments if moment}
+    if not texts:
+        return {}
     try:
         orders = [has_day_first(texts)]
     except UnclearDate:

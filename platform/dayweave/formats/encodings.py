@@ -11,6 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from dayweave.errors import InputError
+from dayweave.formats.code_pages import codec_of, guess_code_page, is_encoding
 from dayweave.progress import log
 
 _MARKS = (
@@ -19,31 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Files that go by these names nearly always hold the vendors' additions too.
-_SUPERSETS = {
-    "shift_jis": "cp932",
-    "euc_kr": "cp949",
-    "gb2312": "gb18030",
-    "gbk": "gb18030",
-    "big5": "cp950",
-}
-_ALIASES = {"windows-874": "cp874", "windows-31j": "cp932", "windows-949": "cp949"}
-_WESTERN = "windows-1252"
-# The detector takes a few Western words for these, and for the others even many.
-_CENTRAL = ("cp1250", "iso8859-2")
-_FEW_WORDS = 3
-_BALTIC_OR_VIETNAMESE = ("cp1257", "cp1258", "iso8859-4", "iso8859-13")
-_WESTERN_ALPHABETS = (
-    "àâæçéèêëîïôœùûü",
-    "äöüßé",
-    "áéíñóúü",
-    "áâãàçéêíóôõú",
-    "àèéìíòóù",
-    "àçèéíïòóúü",
-    "æøåäöé",
-)
-# Signs that Windows-1252 has where others have letters, unless they stand in a word.
-_SIGNS = re.compile(r"(?<![^\W\d_])[£¥¹²³¼½¾](?![^\W\d_])|[\xa0€°ºª·«»–—…\u2018-\u201e]")
 _LINES_SAMPLED = 5_000
 _BYTES_SAMPLED_OF_A_LINE = 2_000
 _STRAY = re.compile("[\udc80-\udcff]")
@@ -74,20 +50,6 @@ def chosen(encoding: str | None) -> Iterator[None]:
         _choice.reset(token)
 
 
-def is_encoding(name: str) -> bool:
-    """Whether text can be read in it."""
-    try:
-        b"text".decode(_codec(name), "replace")
-    except (LookupError, ValueError):
-        return False
-    return True
-
-
-def _codec(name: str) -> str:
-    codec = codecs.lookup(_ALIASES.get(name.lower(), name)).name
-    return _SUPERSETS.get(codec, codec)
-
-
 def wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32, if the data begins like one of those."""
     for mark, encoding in _MARKS:
@@ -113,7 +75,7 @@ class Decoder:
     def code_page(self) -> str:
         """The name of the encoding of whatever is not UTF-8."""
         lines = (line for data in self._samples() for line in _lines_not_in_utf8(data))
-        return self._named or _guess(b"\n".join(lines))
+        return self._named or guess_code_page(b"\n".join(lines))
 
     def text(self, data: bytes, name: str, first_line: int = 1) -> str:
         """The text of a file, or of a part of it. What had to be assumed is said once a file."""
@@ -125,7 +87,7 @@ class Decoder:
         except UnicodeDecodeError as error:
             first = error.start
         place = f"{name}, line {first_line + data.count(10, 0, first)}"
-        codec = _codec(self.code_page)
+        codec = codec_of(self.code_page)
         if is_mostly_utf8 := _is_mostly_utf8(b"\n".join(_sampled_lines(data))):
             text = "".join(_line_among_utf8(line, codec) for line in io.BytesIO(data))
         elif codec.startswith("cp125"):  # in which no real word passes for UTF-8
@@ -155,26 +117,6 @@ class Decoder:
             word,
             remedy,
         )
-
-
-def _guess(sample: bytes) -> str:
-    import rs_chardet  # type: ignore[import-untyped]
-
-    guess = str(rs_chardet.detect_rs_enc_name(sample + b"\n")).lower()
-    if guess == "utf-8" or not is_encoding(guess):
-        return _WESTERN
-    words = {word for word in re.findall(rb"[\w\x80-\xff]+", sample) if not word.isascii()}
-    is_doubtful = _codec(guess) in _BALTIC_OR_VIETNAMESE or (
-        _codec(guess) in _CENTRAL and len(words) <= _FEW_WORDS
-    )
-    return _WESTERN if is_doubtful and _looks_western(sample) else guess
-
-
-def _looks_western(sample: bytes) -> bool:
-    """Whether one Western language has all its letters."""
-    text = _SIGNS.sub("", sample.decode(_WESTERN, "replace"))
-    letters = set(_WIDE.findall(text.lower()))
-    return any(letters.issubset(alphabet) for alphabet in _WESTERN_ALPHABETS)
 
 
 def _sampled_lines(data: bytes) -> Iterator[bytes]:

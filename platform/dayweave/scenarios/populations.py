@@ -16,7 +16,7 @@ from dayweave.formats.text import legible
 from dayweave.model.network import Network
 from dayweave.model.traveller import MOST_ACTIVITIES, Traveller
 from dayweave.planning.world import World
-from dayweave.progress import advance
+from dayweave.progress import advance, log
 from dayweave.scenarios.tally import MOST_SHOWN, Tally
 from dayweave.store import travellers
 from dayweave.store.database import Database, batches
@@ -26,6 +26,7 @@ from dayweave_loaders.population import Layout, Person
 _SUFFIXES = (".yaml", ".yml", ".json")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
 _AT_ONCE = 2_000
+_BATCHES_BETWEEN_REPORTS = 5
 _MOST_GENERATED = 1_000_000
 
 
@@ -35,6 +36,12 @@ def add(db: Database, scenario: str, sources: Sequence[Source], layout: Layout) 
     Nothing is stored until all is read; a population's bad members are stored with their faults.
     """
     world = World(db, scenario)
+    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+    if layout.is_for_tables and not any(_suffix(path) in _TABLES for path in paths):
+        raise InputError(
+            "Columns, codes, times, zones and persons are for tables; leave them out, "
+            "or give a .csv, .xlsx or .parquet file"
+        )
     tally = Tally()
     origins: dict[str, str] = {}
     added = []
@@ -71,7 +78,9 @@ def _entries(world: World, source: Source, layout: Layout, tally: Tally) -> Iter
         return
     faults: list[str] = []
     has_traveller = False
-    for batch in batches(members, _AT_ONCE):
+    for count, batch in enumerate(batches(members, _AT_ONCE)):
+        if count and count % _BATCHES_BETWEEN_REPORTS == 0:
+            log.info("%s: %s people read so far", source, f"{count * _AT_ONCE:,}")
         if not isinstance(world.ground, Network):
             tally.check_places(world.ground, batch)
         has_traveller |= any(entry.traveller for entry in batch)
@@ -135,17 +144,21 @@ def _population(source: Source, layout: Layout) -> Iterator[Entry] | None:
         return map(
             _from_file, sorted(file for file in files if not file.name.endswith(".schema.json"))
         )
-    is_packed = path.suffix.lower() == ".gz"
-    suffix = (path.with_suffix("") if is_packed else path).suffix.lower()
+    suffix = _suffix(path)
     if suffix in _TABLES:
         from dayweave_loaders.population.table import read_table
 
         return map(_member, read_table(path, layout))
-    if suffix == ".xml" or (is_packed and suffix not in _SUFFIXES):
+    if suffix == ".xml" or (path.suffix.lower() == ".gz" and suffix not in _SUFFIXES):
         from dayweave_loaders.matsim.reading import read_matsim
 
         return map(_member, read_matsim(path, layout.crs))
     return None
+
+
+def _suffix(path: Path) -> str:
+    """The one before `.gz`."""
+    return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).suffix.lower()
 
 
 def _from_file(path: Path) -> Entry:

@@ -35,6 +35,7 @@ class TravellerRecord(NamedTuple):
 
     Without a `definition` they could not be read. `planned` and `failed` are the fingerprints of
     the tasks that gave their plan or failure, and `stored` that of their supernetwork's inputs.
+    `changes` are those of their `Entry`.
     """
 
     id: str
