@@ -50,6 +50,8 @@ def _time(text: str) -> str | None:
     if days is not None:
         seconds = round(days * _SECONDS_A_DAY)
         return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+    if not (moment or ":" in text):  # no spreadsheet wrote it
+        return None
     second = re.search(r":\d\d(:\d\d)", moment[1] if moment else text)
     with suppress(ValueError):
         minute = time_of(text.replace(second[0], second[0][:3] + ":00") if second else text)
