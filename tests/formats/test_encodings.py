@@ -31,6 +31,11 @@ def text_of(tmp_path):
         ("김민준,회사", "cp949"),
         ("Færøerne,Cookøerne,Caymanøerne,Salomonøerne,Marshalløerne", "cp1252"),
         ("Suður-Kórea,Eþíópía", "cp1252"),
+        ("Niccolò,François,Île-de-France", "cp1252"),
+        ("Åsa,Crèche,© 2024", "cp1252"),
+        ("Čeněk,Kovačić", "cp1250"),
+        ("Иван", "cp1251"),
+        *((words, "cp932") for words in ("山田", "表参道", "青森")),
         ("Γιώργος,εργασία", "cp1253"),
         *((words, "cp1252") for words in ("Tromsø", "Hélène", "Forlì", "£2", "São João", "Müller")),
     ],
@@ -59,6 +64,19 @@ def test_a_named_encoding_is_for_what_is_not_utf8(text_of, caplog):
     with chosen("windows-1257"):
         assert text_of("Rīga".encode("cp1257")) == text_of("Rīga".encode()) == "Rīga"
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [("南方省", "gbk"), ("阿鲁沙", "gbk"), ("홍길동", "cp949"), ("青森", "shift-jis")],
+)
+def test_a_named_encoding_holds_for_words_that_partly_pass_for_utf8(word, encoding, text_of):
+    with chosen(encoding):
+        assert text_of(f"id\n{word}\n".encode(encoding)).split() == ["id", word]
+
+
+def test_curled_quotes_beside_a_name_in_utf8(text_of):
+    assert text_of("Zoë,".encode() + "“Home”".encode("cp1252")) == "Zoë,“Home”"
 
 
 def test_a_named_encoding_that_does_not_fit(text_of):

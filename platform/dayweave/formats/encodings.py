@@ -24,6 +24,11 @@ _LINES_SAMPLED = 5_000
 _BYTES_SAMPLED_OF_A_LINE = 2_000
 _STRAY = re.compile("[\udc80-\udcff]")
 _WIDE = re.compile("[^\x00-\x7f\udc80-\udcff]")
+_NOT_ASCII = re.compile("[^\x00-\x7f]+")
+_LETTER_AND_STRAY = re.compile("[À-ž][\udc80-\udcff]|[\udc80-\udcff][À-ž]")
+_OF_ONE_SCRIPT = re.compile(
+    "[\xa0-\u017f]+|[\u0386-\u03ce]+|[\u0400-\u045f]+|[\u05d0-\u06ff]+|[^\x00-\u07ff]+"
+)
 
 
 class _Choice(NamedTuple):
@@ -137,9 +142,21 @@ def _cells_not_in_ascii(line: bytes) -> bytes:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Text in a code page has far more bytes that break UTF-8 than characters that fit it."""
+    """Text in a code page has far more bytes that break UTF-8 than characters that fit it.
+
+    Those that fit by chance, as many in GBK do, stand next to ones that do not.
+    """
     text = data.decode(errors="surrogateescape")
-    return len(_WIDE.findall(text)) >= len(_STRAY.findall(text))
+    return sum(map(_surely_utf8, _NOT_ASCII.findall(text))) >= len(_STRAY.findall(text))
+
+
+def _surely_utf8(run: str) -> int:
+    """How many of some characters in a row are unlikely to fit UTF-8 by chance."""
+    wide = _STRAY.sub("", run)
+    if wide == run or _LETTER_AND_STRAY.fullmatch(run):
+        return len(wide)
+    is_word = _OF_ONE_SCRIPT.fullmatch(wide) and len(wide) >= 2 * (len(run) - len(wide))
+    return len(wide) if is_word else 0
 
 
 def _line_among_utf8(line: bytes, codec: str) -> str:
@@ -156,10 +173,17 @@ def _line_among_code_page(line: bytes, codec: str) -> str:
         text = line.decode()
         text.encode(codec)
     except UnicodeDecodeError:
-        return line.decode(codec, "replace")
+        return "".join(_run_among_code_page(run, codec) for run in re.split(rb"([\0-~]+)", line))
     except UnicodeEncodeError:
         return text if len(_WIDE.findall(text)) > 1 else line.decode(codec, "replace")
     return text
+
+
+def _run_among_code_page(run: bytes, codec: str) -> str:
+    """One line may have a name in UTF-8 beside quotes that a word processor curled."""
+    text = run.decode(errors="replace")
+    is_utf8 = re.fullmatch("[À-ž]+", text) and text.encode(codec, "ignore").decode(codec) == text
+    return text if is_utf8 else run.decode(codec, "replace")
 
 
 def _word_at(data: bytes, position: int, codec: str) -> str:
