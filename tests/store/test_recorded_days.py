@@ -65,6 +65,22 @@ def added(store, town, name, tmp_path):
     return name
 
 
+def test_a_pause_where_one_lives_is_no_activity_of_its_own(store, town, name, tmp_path):
+    stops = [("hotel", HOME, "09:00"), ("see", PARK, "12:00"), ("hotel", HOME, "15:00")]
+    stops += [("see", WORK, "17:00"), ("hotel", HOME, "undefined")]
+    plan = '<leg mode="pt"/>'.join(
+        f'<activity type="{kind}" {where} end_time="{end}"/>' for kind, where, end in stops
+    )
+    text = f'<population><person id="p"><plan>{plan}</plan></person></population>'
+    (tmp_path / "in.xml").write_text(text)
+    store.create_scenario(name, town, date="2030-06-11")
+    store.add_travellers(name, tmp_path / "in.xml", crs="EPSG:4326")
+    store.plan(name, paths_only=True)
+    store.export_plans(name, tmp_path / "out.xml")
+    found = ElementTree.parse(tmp_path / "out.xml").iter("activity")
+    assert [each.get("type") for each in found] == [kind for kind, _, _ in stops]
+
+
 def test_days_keep_their_shape_through_a_copy_and_an_archive(store, added, tmp_path):
     store.copy_scenario(added, f"{added}-copy")
     store.plan(f"{added}-copy", paths_only=True)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -51,8 +51,10 @@ def write_matsim(days: Iterable[tuple[Plan, Traveller]], file: IO[str], crs: str
     with_new_tours = []
     for plan, traveller in days:
         activities = _joined(_activities(plan, traveller))
-        write(_person(plan, traveller, activities, project))
         is_recorded = all(each.prefer_start or each.rate == 0 for each in traveller.activities)
+        if is_recorded:
+            activities = _without_pauses(activities)
+        write(_person(plan, traveller, activities, project))
         if is_recorded and any(each.is_stay for each in activities[1:-1]):
             with_new_tours.append(plan.traveller)
     file.write("</population>\n")
@@ -142,6 +144,21 @@ def _joined(activities: Iterable[_Activity]) -> list[_Activity]:
         else:
             joined.append(each)
     return joined
+
+
+def _without_pauses(activities: list[_Activity]) -> list[_Activity]:
+    """A stay just before or after an activity at the same place is part of that activity."""
+    kept = activities[:1]
+    for each in activities[1:]:
+        before = kept[-1]
+        has_moved = any(step.mode for step in each.trip)
+        if not has_moved and each.is_stay and each is not activities[-1]:
+            before.end = each.end
+        elif not has_moved and before.is_stay and before is not activities[0]:
+            kept[-1] = replace(each, start=before.start, trip=before.trip)
+        else:
+            kept.append(each)
+    return kept
 
 
 def _leg(activity: _Activity) -> Element:
