@@ -21,6 +21,8 @@ def day(folder, rows):
         "escort,school,5,08:35,08:55 / escort,club,5,15:15,15:30 / work,office,300",
         "escort,school,5,,,08:40 / escort,school,5,,,15:20 / work,office,300",
         "escort,school,5 / work,office,300 / escort,school,5",
+        "escort,school,5 / work,office,300 / escort,club,5",
+        "escort,school,5,07:00,10:00 / escort,club,5,15:00,18:00 / work,office,300",
         "escort,school,5 / work,office,300 / escort,club,5,,,,work",
         "escort,school,5 / escort,club,5,,,,,no / work,office,300",
     ],
@@ -43,12 +45,43 @@ def test_a_purpose_that_is_repeated(rows, tmp_path):
         ("shop,market,60,,,18:00 / shop,mall,60,,,18:30", []),
         ("shop,mall,20,09:00,12:00 / shop,mall,20,14:00,18:00,,,yes", []),
         ("shop,market,20,07:00,12:00 / shop,mall,20,14:00,20:00", [repeats.CHOSEN]),
+        ("shop,market,60,07:00,09:00 / shop,mall,60,18:00,20:00", [repeats.CHOSEN]),
+        (
+            "shop,market,20,07:00,12:00 / work,office,60,09:00,17:00 / shop,mall,20,14:00,20:00",
+            [repeats.CHOSEN],
+        ),
         ("shop,market,20 / work,office,60 / shop,mall,20", [repeats.CHOSEN]),
     ],
 )
 def test_rows_that_are_a_choice(rows, changes, tmp_path):
     found, said = day(tmp_path, rows)
     assert (found["shop"], said) == ((2, []), changes)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "visit,a,20,06:00,09:00 / work,b,400,09:00,17:00 / visit,c,20,17:00,21:00",
+        "visit,a,200,09:00,13:00 / work,b,30 / visit,c,200,13:30,17:30",
+        "visit,a,60,09:00,10:00 / visit,c,60,14:00,15:00",
+    ],
+)
+def test_a_repeat_at_another_place(rows, tmp_path):
+    found, _ = day(tmp_path, rows)
+    assert "visit-2" in found
+
+
+def test_a_zone_or_a_weight_that_varies_among_the_rows(tmp_path):
+    text = "id,home,activity,place,minutes,zone,weight\np,h,work,w,60,A,2\np,h,shop,s,9,B,3"
+    (person,) = members(tmp_path, text)
+    found = checked(person)
+    assert [each.attributes for each in found.activities] == [{"zone": "A"}, {"zone": "B"}]
+    assert (found.zone, found.weight, len(person.changes)) == (None, 2, 1)
+
+
+def test_a_mode_in_two_words(tmp_path):
+    text = "id,home,activity,place,minutes,mode\np,h,work,w,60,Public transport"
+    assert checked(members(tmp_path, text)[0]).activities[0].mode == "transit"
 
 
 def test_rows_without_times_keep_their_order_up_to_a_repeat(tmp_path):

@@ -34,6 +34,24 @@ def test_two_tours(back, tmp_path):
     assert (traveller.home, traveller.vehicles, changes) == ("h", ["car"], [])
 
 
+@pytest.mark.parametrize("order", ["seq", "note"])
+def test_a_night_shift_of_over_twelve_hours(order, tmp_path):
+    text = f"{order},{HEADER}1,p,h,w,work,,18:30,18:50\n2,p,w,h,home,,07:00,07:20"
+    (person,) = members(tmp_path, text)
+    assert (outline(checked(person)), person.changes) == ([("work", "18:50", 730)], [])
+
+
+def test_a_long_day_whose_last_trip_is_listed_first(tmp_path):
+    traveller, changes = one(tmp_path, "w,h,home,,20:30,20:50 / h,w,work,,07:00,07:20")
+    assert (outline(traveller), changes) == ([("work", "07:20", 790)], [trip_times.REORDERED])
+
+
+@pytest.mark.parametrize("times", ["departure_time,arrival_time", "start,end"])
+def test_a_diary_whose_purposes_are_called_activities(times, tmp_path):
+    text = f"id,from,to,activity,{times}\np,h,w,work,8:00,8:20\np,w,h,home,17:00,17:20"
+    assert outline(checked(members(tmp_path, text)[0])) == [("work", "08:20", 520)]
+
+
 def test_a_tour_from_work_returns_to_work(tmp_path):
     traveller, _ = one(
         tmp_path,

@@ -1,7 +1,7 @@
 """A traveller from a table with a row for each activity."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
 from typing import Any
 
 from dayweave.formats.csv_tables import Row
@@ -14,6 +14,7 @@ from dayweave_loaders.population.recorded import is_home, written
 
 _OF_HOME = ("home", "home_lat", "home_lon", "home_x", "home_y")
 _ROWS_COMPARED = 20
+_OTHER_NAMES = ("pt", "public transport", "public transit", "car driver", "on foot")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -26,12 +27,13 @@ class _Activity:
 
 def traveller_of_activities(member: Member, places: Places, changes: list[str]) -> dict[str, Any]:
     """Their traveller file. What had to be assumed is added to `changes`."""
+    member = _with_zones_of_activities(member)
     row = person.own_row(member, _OF_HOME)
     if (home := places.given(row, "home")) is None:
         raise row.fault("home", "this is missing; give `home`, or `home_lat` and `home_lon`")
     activities = _gathered(member, changes)
     after = _order(activities)
-    own = person.own_keys(member)
+    own = person.own_keys(member, changes)
     data = {
         "home": written(home),
         "day": person.own_day(member, list(map(clock, DEFAULT_DAY))),
@@ -56,14 +58,14 @@ def _gathered(member: Member, changes: list[str]) -> list[_Activity]:
     activities: list[_Activity] = []
     latest: dict[str, _Activity] = {}
     taken = {row["activity"] for row in member.rows}
-    above = None
+    above: list[Row] = []
     for row, attributes in zip(member.rows, member.of_rows, strict=True):
         if not (row["activity"] or row["minutes"] or row["place"] or row["find"]):
             continue
         name = row["activity"]
         activity = latest.get(name)
         if activity and repeats.is_option(
-            row, activity.rows[-_ROWS_COMPARED:], activity is above, changes
+            row, activity.rows[-_ROWS_COMPARED:], _since(name, above), changes
         ):
             activity.rows.append(row)
             activity.attributes = attributes | activity.attributes
@@ -76,8 +78,25 @@ def _gathered(member: Member, changes: list[str]) -> list[_Activity]:
             activity = _Activity(id=unique, name=name, rows=[row], attributes=attributes)
             latest[name] = activity
             activities.append(activity)
-        above = activity
+        above.append(row)
     return activities
+
+
+def _since(name: str, rows: list[Row]) -> list[Row]:
+    """The rows below the last of an activity."""
+    return list(takewhile(lambda row: row["activity"] != name, reversed(rows)))[::-1]
+
+
+def _with_zones_of_activities(member: Member) -> Member:
+    """A zone that varies among a person's rows is not that of their home."""
+    if len({row["zone"].lower() for row in member.rows if row["zone"]}) < 2:
+        return member
+    rows = []
+    of_rows = []
+    for row, attributes in zip(member.rows, member.of_rows, strict=True):
+        rows.append(replace(row, cells={n: cell for n, cell in row.cells.items() if n != "zone"}))
+        of_rows.append(attributes | {"zone": row["zone"]} if row["zone"] else attributes)
+    return member._replace(rows=rows, of_rows=of_rows)
 
 
 def _order(activities: list[_Activity]) -> dict[_Activity, list[str]]:
@@ -132,8 +151,8 @@ def _activity(
 def _mode(cell: str) -> str | None:
     """Other tools' words for a mode, such as `pt`, become ours. A line's mode stays as it is."""
     kind = modes.kind_of(cell)
-    is_renamed = kind in (modes.WALK, modes.BIKE, modes.CAR) or cell == "pt"
-    return kind if is_renamed and cell.isalpha() else cell or None
+    is_own = kind in (modes.WALK, modes.BIKE, modes.CAR) and cell.isalpha()
+    return kind if is_own or cell.replace("_", " ") in _OTHER_NAMES else cell or None
 
 
 def _option(row: Row) -> dict[str, Any]:

@@ -50,8 +50,18 @@ _OF_TRIP_ELSEWHERE = {
         "depart_time",
         "dep_time",
         "start_time",
+        "start",
     ),
-    "arrive": ("tet", "arrtm", "arrival", "arrival_time", "arrive_time", "arr_time", "end_time"),
+    "arrive": (
+        "tet",
+        "arrtm",
+        "arrival",
+        "arrival_time",
+        "arrive_time",
+        "arr_time",
+        "end_time",
+        "end",
+    ),
     "origin": ("start_loc", "from"),
     "destination": ("end_loc", "to"),
     "origin_zone": ("ozone", "otaz", "o_zone"),
@@ -84,6 +94,22 @@ def expected_titles(named: Mapping[str, str]) -> set[str]:
     return {*_ALL, *(title for titles in others for title in titles), *theirs}
 
 
+def _is_of_trips(header: set[str]) -> bool:
+    """A diary too may have a column `activity`, for what a trip leads to."""
+
+    def has(*columns: str) -> bool:
+        titles = (title for ours in columns for title in (ours, *_OF_TRIP_ELSEWHERE[ours]))
+        return not header.isdisjoint(titles)
+
+    if "activity" not in header or "minutes" in header:
+        return "activity" not in header
+    if not header.isdisjoint(("depart", "tst")):
+        return True
+    is_of_activities = not header.isdisjoint(("place", "lat", "find"))
+    has_destination = has("destination", "destination_lat", "destination_x", "destination_zone")
+    return has("depart") and has_destination and not is_of_activities
+
+
 class Columns:
     """Which of a table's columns are which of ours. `named` are those that the user gave, and
     `others` the rest.
@@ -96,10 +122,7 @@ class Columns:
             self._name(column_name(ours), theirs, is_main)
         self.named = set(self.titles)
         header = {*table.header, *self.titles}
-        self.is_diary = is_main and (
-            "activity" not in header
-            or ("minutes" not in header and not header.isdisjoint(("depart", "tst")))
-        )
+        self.is_diary = is_main and _is_of_trips(header)
         if self.is_diary:
             self.known: Sequence[str] = (*KEYS, *OF_PERSON, *OF_TRIP)
         else:

@@ -135,8 +135,10 @@ class Diary:
         self, member: Member, numbers: list[int], home: _End, changes: list[str]
     ) -> tuple[list[Stop], list[_End]]:
         """The activities before, between and after the trips, with where each is."""
-        trips = self.times.trips([member.rows[n] for n in numbers], changes)
-        rows = [member.rows[numbers[trip.row]] for trip in trips]
+        listed = [member.rows[n] for n in numbers]
+        lead_home = [is_home(self._purpose(row)) for row in listed]
+        trips = self.times.trips(listed, lead_home, changes)
+        rows = [listed[trip.row] for trip in trips]
         origins = [self._end(row, "origin", "origin_zone") for row in rows]
         ends = [self._end(row, "destination", "destination_zone") for row in rows]
         for before, origin in zip(ends, origins[1:], strict=False):
@@ -181,6 +183,9 @@ class Diary:
         word = codes.get(_code(row[column]), row[column]) if codes else row[column]
         return "home" if word.lower() == "home" else word
 
+    def _purpose(self, row: Row) -> str:
+        return self._word(row, "destination_purpose" if row["destination_purpose"] else "purpose")
+
     def _modes(self, row: Row) -> list[str]:
         mode = self._codes["mode"].get(_code(row["mode"]), row["mode"])
         if row["driver"] and modes.kind_of(mode) in (modes.CAR, modes.PASSENGER):
@@ -189,10 +194,7 @@ class Diary:
 
     def _types(self, rows: list[Row], ends: list[_End], home: _End) -> list[str]:
         """The type of the activity at each of the `ends`, or nothing where it is not known."""
-        purposes = [
-            self._word(row, "destination_purpose" if row["destination_purpose"] else "purpose")
-            for row in rows
-        ]
+        purposes = list(map(self._purpose, rows))
         first = self._word(rows[0], "origin_purpose")
         is_by_tour = not any(row["destination_purpose"] for row in rows)
         if is_by_tour and not any(map(is_home, purposes)):

@@ -9,7 +9,7 @@ from dayweave.model.clock import DAY, clock
 from dayweave.model.fields import with_plain_minus
 from dayweave_loaders.population.members import Member
 
-WEIGHTS_DIFFER = "has trips of different weights; the first is taken"
+WEIGHTS_DIFFER = "has rows of different weights; the first is taken"
 
 _TRUTH = {
     **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x"), True),
@@ -41,11 +41,8 @@ def own_row(member: Member, columns: tuple[str, ...]) -> Row:
     return Row(path=first.path, line=first.line, cells=cells)
 
 
-def own_keys(member: Member, changes: list[str] | None = None) -> dict[str, Any]:
-    """The keys of a traveller file that are given, other than places and activities.
-
-    Weights may differ from row to row if there are `changes` in which to say so.
-    """
+def own_keys(member: Member, changes: list[str]) -> dict[str, Any]:
+    """The keys of a traveller file that are given, other than places and activities."""
     columns = ("vehicles", "hires", "passes", "longest_walk", "wheelchair", "reliability", "zone")
     row = own_row(member, (*columns, "household", "day"))
     attributes = {name: row[name] for name in ("household", "day") if row[name]}
@@ -71,14 +68,11 @@ def own_day(member: Member, default: list[str]) -> list[str] | None:
     return [time(row, "day_start") or default[0], time(row, "day_end") or default[1]]
 
 
-def _weight(member: Member, changes: list[str] | None) -> float | None:
+def _weight(member: Member, changes: list[str]) -> float | None:
     rows = [row for row in member.own_rows if row["weight"]]
     rows = rows or [row for row in member.rows if row["weight"]]
     if len({row.number("weight") for row in rows}) > 1:
-        if changes is None:
-            own(member, "weight")
-        else:
-            changes.append(WEIGHTS_DIFFER)
+        changes.append(WEIGHTS_DIFFER)
     return rows[0].number("weight") if rows else None
 
 

@@ -1,6 +1,8 @@
 """Whether rows of one name are a choice of ways to do one activity, or that activity again."""
 
+import re
 from contextlib import suppress
+from itertools import pairwise
 
 from dayweave.formats.csv_tables import Row
 from dayweave.model.clock import DAY, parse_minutes
@@ -11,7 +13,11 @@ CHOSEN = "has rows of one name that were taken as a choice; to do both, set `cho
 
 _PLACE = ("place", "lat", "lon", "find")
 _TIMES = ("opens", "closes", "start", "start_by")
-_APPOINTMENT_SLACK = 120  # minutes to spare, beyond which a window is more like opening hours
+# Minutes to spare, beyond which a window is more like opening hours. Neighbouring rows are the
+# usual way to write a choice, so it takes more to part them.
+_SLACK = 120
+_SLACK_OF_NEIGHBOURS = 15
+_FOR_ANOTHER = re.compile(r"escort.*|school[ _-]?run", re.IGNORECASE)  # who is where they are
 
 
 def is_timed(row: Row) -> bool:
@@ -19,26 +25,32 @@ def is_timed(row: Row) -> bool:
     return any(row[column] for column in _TIMES)
 
 
-def is_option(row: Row, earlier: list[Row], is_next: bool, changes: list[str]) -> bool:
+def is_option(row: Row, earlier: list[Row], between: list[Row], changes: list[str]) -> bool:
     """Whether a row is one more option of the activity that has the `earlier` rows.
 
-    It `is_next` if no other activity stands between.
+    `between` are the rows of other activities since the last of those.
     """
     if (said := truth(row, "choice")) is not None:
         return said
     is_apart = all(_at_other_times(row, other) for other in earlier)
     is_same_place = any(_place(row) == _place(other) for other in earlier)
     after = {name for other in earlier for name in items(other["after"])}
+    is_escort = bool(_FOR_ANOTHER.fullmatch(row["activity"]))
+    slack = _SLACK if between else _SLACK_OF_NEIGHBOURS
+    is_fixed = is_escort or any(_is_appointment(each, slack) for each in (row, *earlier))
     if row["activity"] in items(row["after"]):
         is_again = True
-    elif is_next:
-        is_fixed = any(_is_appointment(each) for each in (row, *earlier))
+    elif not between:
         is_again = is_apart and (is_fixed or is_same_place)
+    elif is_same_place or not after.issuperset(items(row["after"])):
+        is_again = True
+    elif is_apart:
+        is_again = is_fixed or _is_in_turn([earlier[-1], *between, row])
     else:
-        is_again = is_apart or is_same_place or not after.issuperset(items(row["after"]))
+        is_again = is_escort and not (is_timed(row) and is_timed(earlier[-1]))
     if is_again:
         changes.append(REPEATED)
-    elif is_apart or not is_next or (is_same_place and _minutes(row) == _minutes(earlier[-1])):
+    elif is_apart or between or (is_same_place and _minutes(row) == _minutes(earlier[-1])):
         changes.append(CHOSEN)
     return not is_again
 
@@ -72,6 +84,12 @@ def _at_other_times(row: Row, other: Row) -> bool:
     return first[1] <= second[0] and first != second
 
 
-def _is_appointment(row: Row) -> bool:
+def _is_in_turn(rows: list[Row]) -> bool:
+    """Whether each row is over before the next begins, as in a diary."""
+    spans = map(_span, rows)
+    return all(map(is_timed, rows)) and all(one[1] <= other[0] for one, other in pairwise(spans))
+
+
+def _is_appointment(row: Row, slack: int) -> bool:
     first, last = _span(row)
-    return bool(row["start"]) or last - first - _minutes(row) < _APPOINTMENT_SLACK
+    return bool(row["start"]) or last - first - _minutes(row) <= slack

@@ -86,8 +86,12 @@ class TripTimes:
             return "minutes"
         return "hhmm" if len(values) >= _ENOUGH_TO_TELL else "unclear"
 
-    def trips(self, rows: list[Row], changes: list[str]) -> list[Trip]:
-        """In the order of `seq`, or else of the rows unless their times deny it."""
+    def trips(self, rows: list[Row], lead_home: list[bool], changes: list[str]) -> list[Trip]:
+        """In the order of `seq`, or else of the rows unless their times deny it.
+
+        Where a morning follows an evening, the order that ends at home tells a night away from
+        rows that are out of order.
+        """
         order = list(range(len(rows)))
         is_numbered = all(row["seq"] for row in rows)
         if is_numbered:
@@ -102,11 +106,17 @@ class TripTimes:
             for index in order
         ]
         is_dated = len(set(days.values())) > 1
-        in_turn = trips if is_dated else _past_midnight(trips)
-        if is_numbered or all(one.depart <= other.depart for one, other in pairwise(in_turn)):
+        by_time = sorted(trips, key=lambda trip: trip.depart)
+        ends_home = lead_home[trips[-1].row]
+        ends_home_by_time = lead_home[by_time[-1].row]
+        is_overnight = ends_home and not ends_home_by_time and trips[-1].depart < trips[0].depart
+        in_turn = trips if is_dated else _past_midnight(trips, is_overnight)
+        is_shuffled = ends_home_by_time and not ends_home and by_time[0].depart >= _SMALL_HOURS
+        is_in_order = all(one.depart <= other.depart for one, other in pairwise(in_turn))
+        if is_numbered or (is_in_order and not is_shuffled):
             return in_turn
         changes.append(REORDERED)
-        return _past_midnight(sorted(trips, key=lambda trip: trip.depart))
+        return _past_midnight(by_time, is_overnight=False)
 
     def _minute(self, row: Row, column: str, days: dict[str, int]) -> int:
         text = row[column]
@@ -143,13 +153,15 @@ def _days_since_first(rows: list[Row]) -> dict[str, int]:
     return min(readings, key=lambda days: max(days.values(), default=0))
 
 
-def _past_midnight(trips: list[Trip]) -> list[Trip]:
+def _past_midnight(trips: list[Trip], is_overnight: bool) -> list[Trip]:
     """A time far before the one above it is on the next day."""
     now = 0
 
     def onward(minute: int) -> int:
         nonlocal now
-        while now - minute > (_LEAST_STEP_BACK if minute < _SMALL_HOURS else DAY // 2):
+        while now - minute > (
+            _LEAST_STEP_BACK if is_overnight or minute < _SMALL_HOURS else DAY // 2
+        ):
             minute += DAY
         now = minute
         return minute
