@@ -214,6 +214,9 @@ class World:
         sets_out = max([0] + [at for at, node in enumerate(nodes) if self.at_home(node)])
         if following in nodes[sets_out:]:
             return False
+        goes_through = steps and steps[-1]["kind"] == step["kind"] == "route"
+        if goes_through and (self.network["places"][step["from"]] or {}).get("no_through"):
+            return False
         if step.get("mode") == "walk":
             walk = takewhile(
                 lambda each: each.get("mode") == "walk", [step, *steps[sets_out:][::-1]]
@@ -245,9 +248,11 @@ class World:
             day = self.take_parking(node, step, t, past)
         elif kind == "route":
             route = self.routes[step["route"]]
-            n = route["minutes"] + self.delay(point, f"route:{route['id']}", t)
-            cost = self.rate(node, route["mode"], t) * n + self.paid(route, route.get("cost", 0), n)
-            day = Day(t + n, cost, 0, past)
+            opens, closes = map(minute, route["hours"]) if "hours" in route else (0, math.inf)
+            s = max(t, opens)
+            n = route["minutes"] + self.delay(point, f"route:{route['id']}", s)
+            cost = self.rate(node, route["mode"], s) * n + self.paid(route, route.get("cost", 0), n)
+            day = Day(s + n, cost + prefer["wait"] * (s - t), max(0, s - closes), past)
         elif kind == "ride":
             if not (day := self.take_ride(node, step, t, point, past)):
                 return None

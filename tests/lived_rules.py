@@ -130,6 +130,26 @@ def hours(rng, network, traveller):
         parking["hours"] = [opens, _later(opens, rng.randint(8, 30))]
 
 
+def route_hours(rng, network, traveller):
+    for route in network["routes"]:
+        if rng.random() < 0.5:
+            opens = _later(traveller["day"][0], rng.randint(-5, 14))
+            route["hours"] = [opens, _later(opens, rng.randint(8, 40))]
+
+
+def no_through(rng, network, traveller):
+    """Two short walks by way of a lane beat one long one, but for the bar."""
+    for place in _away(network):
+        network["places"][place]["no_through"] = rng.random() < 0.3
+    goal = traveller["activities"][0]["at"][0]["place"]
+    if goal != "home":
+        network["places"]["lane"] = {"parking": {}, "no_through": True}
+        network["routes"] += [
+            {"id": f"lane-{end}", "from": "lane", "to": end, "mode": "walk", "minutes": 1}
+            for end in ("home", goal)
+        ]
+
+
 def fares(rng, network, traveller):
     for line in _with_buses(rng, network, traveller):
         pairs = {pair for pair in itertools.combinations(line["stops"], 2) if rng.random() < 0.6}
@@ -197,7 +217,7 @@ RULES = {
     rule.__name__: rule
     for rule in (
         *(break_for, fares, transfer, cap, passes, bikes, start, end, hires, in_vehicle),
-        *(available, customers, max_stay, hours, longest_walk, mode),
+        *(available, customers, max_stay, hours, longest_walk, mode, route_hours, no_through),
     )
 }
 

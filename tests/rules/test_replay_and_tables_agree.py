@@ -16,7 +16,7 @@ from dayweave.supernetwork.steps.pieces import Piece, piece_cost, piece_end
 
 IN_THE_TABLES = [
     [],
-    [],
+    ["route_hours"],
     ["available", "hours"],
     ["fares", "passes", "bikes"],
     ["break_for", "hires"],

@@ -1,5 +1,7 @@
+import pytest
 from pytest import approx
 
+import dayweave
 from tiny import ERRAND, WALK, network, solve, steps, traveller
 
 
@@ -44,3 +46,23 @@ def test_the_modes_rate_is_that_of_the_minute_of_setting_out():
 def test_a_route_needs_its_vehicle():
     quick = WALK | {"id": "cycleway", "mode": "bike", "minutes": 1}
     assert solve(network([WALK, quick]), traveller()).value == approx(2.0)
+
+
+def test_a_route_is_taken_within_its_hours():
+    # Out by the short way at 08:00; it has shut by 08:30, so back the long way: 60 × 0.05.
+    routes = [WALK | {"hours": ["06:00", "08:29"]}, WALK | {"id": "long", "minutes": 30}]
+    plan = solve(network(routes), traveller(day=["08:00", "12:00"]))
+    assert (plan.value, [step["route"] for step in steps(plan, "route")]) == (
+        approx(3.0),
+        ["path", "long"],
+    )
+
+
+def test_a_route_that_is_not_yet_open_is_waited_for_at_home():
+    plan = solve(network([WALK | {"hours": ["09:00", "12:00"]}]), traveller(day=["08:00", "12:00"]))
+    assert plan.value == approx(2.0) and steps(plan, "stay")[0]["until"] >= "09:00"
+
+
+def test_a_route_that_shuts_too_soon_is_named():
+    with pytest.raises(dayweave.Infeasible, match=r"open only at times: by walk from home.*08:20"):
+        solve(network([WALK | {"hours": ["06:00", "08:20"]}]), traveller(day=["08:00", "12:00"]))

@@ -57,7 +57,8 @@ def test_the_draws_of_each_rule_change_some_answers(rule, tmp_path):
         files = brute.random_problem(seed, tmp_path, rules=[rule])
         with_rule = value(files)
         for path in files[:2]:
-            path.write_text(json.dumps(without(rule, json.loads(path.read_text()))))
+            key = rule.removeprefix("route_")
+            path.write_text(json.dumps(without(key, json.loads(path.read_text()))))
         return with_rule < math.inf and value(files) != pytest.approx(with_rule, abs=1e-5)
 
     assert any(map(changes, range(1000, 1008)))

@@ -23,6 +23,7 @@ class Limit(NamedTuple):
     | after                                | an `activity`, and the `earlier` one       |
     | available_from, available_until      | a `vehicle`                                |
     | max_stay, customers, parking_hours   | all parking for a `vehicle` away from home |
+    | route_hours                          | all routes                                 |
     """
 
     kind: str
@@ -56,6 +57,8 @@ def limits_of(problem: Problem) -> list[Limit]:
         found += [limit for limit in parked if parkings_under(problem, limit)]
     if traveller.longest_walk:
         found.append(Limit("longest_walk"))
+    if any(route.hours for route in problem.network.routes):
+        found.append(Limit("route_hours"))
     return found
 
 
@@ -127,6 +130,12 @@ def loosened(problem: Problem, shifts: Shifts) -> Problem:
     if any(limit.kind in _OF_PARKING for limit in shifts):
         places = {key: _place(place, shifts) for key, place in problem.network.places.items()}
         problem = replace(problem, network=problem.network.model_copy(update={"places": places}))
+    if wider := shifts.get(Limit("route_hours"), 0):
+        routes = [
+            route.model_copy(update={"hours": route.hours and _eased(route.hours, wider, wider)})
+            for route in problem.network.routes
+        ]
+        problem = replace(problem, network=problem.network.model_copy(update={"routes": routes}))
     return with_traveller(
         problem,
         day=_eased(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dayweave.diagnosis.limits import Limit, activity_of, parkings_under, times_of
-from dayweave.model.clock import wall_clock
+from dayweave.model.clock import LAST_MINUTE, wall_clock
 from dayweave.model.problem import Problem
 
 _MOST_PLACES_NAMED = 3
@@ -22,6 +22,8 @@ def stated(problem: Problem, limit: Limit) -> dict[str, Any]:
 def _text(problem: Problem, limit: Limit) -> str:
     if limit.kind in ("max_stay", "customers", "parking_hours"):
         return _of_parking(problem, limit)
+    if limit.kind == "route_hours":
+        return _of_routes(problem)
     if limit.kind == "mode":
         return f"you must come to {limit.activity} by {activity_of(problem, limit).mode}"
     times = " or ".join(map(wall_clock, times_of(problem, limit)))
@@ -56,6 +58,23 @@ def _of_parking(problem: Problem, limit: Limit) -> str:
     return f"{limit.vehicle} parking {rule} at {', '.join(places[:_MOST_PLACES_NAMED])}{more}"
 
 
+def _of_routes(problem: Problem) -> str:
+    ways = [
+        f"by {route.mode} from {name_of(problem, route.origin)} "
+        f"to {name_of(problem, route.destination)} ({_span(*route.hours)})"
+        for route in problem.network.routes
+        if route.hours
+    ]
+    more = ", ..." if len(ways) > _MOST_PLACES_NAMED else ""
+    return f"some ways are open only at times: {', '.join(ways[:_MOST_PLACES_NAMED])}{more}"
+
+
+def _span(opens: int, closes: int) -> str:
+    if closes == LAST_MINUTE:
+        return f"from {wall_clock(opens)}"
+    return f"{wall_clock(opens)}–{wall_clock(closes)}" if opens else f"until {wall_clock(closes)}"
+
+
 def remedy(problem: Problem, limit: Limit, minutes: int) -> dict[str, Any]:
     """The least easing of a limit that helps."""
     said = stated(problem, limit)
@@ -75,7 +94,7 @@ def remedy(problem: Problem, limit: Limit, minutes: int) -> dict[str, Any]:
 def _need(problem: Problem, limit: Limit, minutes: int) -> str:
     if limit.kind == "longest_walk":
         return f"`longest_walk: {(problem.traveller.longest_walk or 0) + minutes}` would do"
-    if limit.kind in ("max_stay", "parking_hours"):
+    if limit.kind in ("max_stay", "parking_hours", "route_hours"):
         return f"{minutes} min longer would do"
     times = times_of(problem, limit)
     is_earlier = limit.kind in ("day_start", "opening", "available_from")

@@ -56,12 +56,19 @@ class Parking(Record):
 
 
 class Place(Record):
-    """Somewhere to be: a home, a shop, a car park or a stop."""
+    """Somewhere to be: a home, a shop, a car park or a stop.
+
+    A plan repeats its `note`, and marks the activities there if `hours_assumed`. Where it is
+    `no_through`, a route cannot follow another.
+    """
 
     name: Text | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     parking: Keyed[Mode, Parking] = {}
+    note: Text | None = None
+    hours_assumed: bool = False
+    no_through: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,7 +85,7 @@ class Place(Record):
 class Route(Record):
     """A way between two places on foot, by bike, by car, or in a mode that is hired.
 
-    `shape` is an encoded polyline.
+    It may be begun only within its `hours`. `shape` is an encoded polyline.
     """
 
     id: Name
@@ -87,6 +94,7 @@ class Route(Record):
     mode: Mode
     minutes: StepMinutes
     one_way: bool = False
+    hours: Span | None = None
     cost: Amount = 0.0
     cost_per_minute: Amount = 0.0
     delay: Delay | None = None

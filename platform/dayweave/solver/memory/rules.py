@@ -67,6 +67,24 @@ def ending_on_first_arrival(supernetwork: Supernetwork, graph: Graph) -> Graph:
     return unfolded(graph, spots.start, Memory(kind=kind, following=following))
 
 
+def keeping_out_of_no_through(supernetwork: Supernetwork, graph: Graph) -> Graph:
+    """The paths in which no route follows another at a place that is `no_through`."""
+    places = supernetwork.problem.network.places
+    if not any(place.no_through for place in places.values()):
+        return graph
+    spots = supernetwork.spots
+    heads = graph.spot[graph.head]
+    barring = [spot for spot in np.unique(heads) if places[spots.position(spot).place].no_through]
+    is_route = np.array([move.kind == "route" for move in supernetwork.moves])[graph.move]
+    other, goes_on, goes_in = range(3)
+    kind = np.where(is_route, np.where(np.isin(heads, barring), goes_in, goes_on), other)
+    is_out, is_in = range(2)
+    following = np.full((1, 2, 3), is_out)
+    following[0, is_out, goes_in] = is_in
+    following[0, is_in, [goes_on, goes_in]] = BARRED
+    return unfolded(graph, spots.start, Memory(kind=kind, following=following))
+
+
 def walks_too_far(supernetwork: Supernetwork, path: Hops) -> bool:
     """Whether walks that follow each other come to more than the traveller's `longest_walk`."""
     longest = supernetwork.problem.traveller.longest_walk

@@ -13,7 +13,7 @@ from dayweave.model.problem import Problem, route_component
 from dayweave.supernetwork.moves import Hop, Links, Move
 from dayweave.supernetwork.spots import Spots, VehicleState
 from dayweave.supernetwork.steps.outcome import DaySoFar, Outcome
-from dayweave.supernetwork.steps.pieces import Periods, close, make_piece, put
+from dayweave.supernetwork.steps.pieces import HORIZON, Periods, close, make_piece, put
 from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, Tabulator
 
 
@@ -24,11 +24,18 @@ class _Routes(NamedTuple):
     mode: Int64[ByMove]
     once: Float64[ByMove]  # the disutility of `cost`
     per_minute: Float64[ByMove]  # and of `cost_per_minute`
+    opens: Int64[ByMove]
+    closes: Int64[ByMove]
     mode_rate: Float64[ByMode, ByPeriod]
+    wait_rate: float
+    late_rate: float
 
 
 class RouteRule(StepRule):
-    """A route takes its minutes and the delay at its start, at the mode's rate at its start."""
+    """A route takes its minutes and the delay at its start, at the mode's rate at its start.
+
+    One with `hours` is waited for until they begin, and is late if it starts after they end.
+    """
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -65,15 +72,23 @@ class RouteRule(StepRule):
 
     def replay(self, move: Move, hop: Hop, so_far: DaySoFar) -> Outcome:
         route = self._routes[move]
-        start = so_far.minute
-        minutes = route.minutes + so_far.days.delay(route_component(route.id), start)
-        outcome = Outcome(move, start=start, end=start + minutes)
-        outcome.travel += self.mode_rate(move.mode, start) * minutes
+        begins = np.maximum(so_far.minute, _hours(route)[0])
+        minutes = route.minutes + so_far.days.delay(route_component(route.id), begins)
+        outcome = Outcome(move, start=so_far.minute, end=begins + minutes)
+        outcome.begins = begins
+        outcome.waiting += self.preferences.wait * (begins - outcome.start)
+        outcome.travel += self.mode_rate(move.mode, begins) * minutes
         outcome.money += route.cost + route.cost_per_minute * minutes
+        if route.hours:
+            outcome.hold_to(route.hours[1], begins)
         return outcome
 
+    def deadline(self, move: Move, fewest_minutes: int) -> int | None:
+        hours = self._routes[move].hours
+        return hours[1] if hours else None
+
     def most_pieces(self, move: Move, periods: Periods) -> int:
-        return len(periods.zone)
+        return len(periods.zone) + 2 * bool(self._routes[move].hours)
 
     def tabulator(self, first_slot: Int64[ByMove], periods: Periods) -> Tabulator:
         routes = self._routes.values()
@@ -85,36 +100,73 @@ class RouteRule(StepRule):
             mode=np.array([self._modes.index(route.mode) for route in routes]),
             once=np.array([money * route.cost for route in routes], np.float64),
             per_minute=np.array([money * route.cost_per_minute for route in routes], np.float64),
+            opens=np.array([_hours(route)[0] for route in routes]),
+            closes=np.array([_hours(route)[1] for route in routes]),
             mode_rate=np.array([self.mode_rate(mode, periods.start) for mode in self._modes]),
+            wait_rate=float(self.preferences.wait),
+            late_rate=float(self.preferences.late),
         )
         return partial(_tabulate, columns, periods)
 
 
+def _hours(route: Route) -> tuple[int, int]:
+    return route.hours or (0, HORIZON)
+
+
 @kernel
 def _tabulate(routes: _Routes, periods: Periods, rows: Rows, delays: Delays) -> None:
-    """A piece ends where the delay or the mode's rate changes."""
+    """A piece ends where the delay or the mode's rate changes, and where the hours begin or end."""
+    day_start = periods.start[0]
     for point in range(len(delays)):
         row = rows.pieces[point]
         for move in range(len(routes.minutes)):
             slot = routes.first_slot[move]
             component = routes.component[move]
+            closes = routes.closes[move]
             minutes_before = -1
             travel_before = 0.0
             for period in range(len(periods.zone)):
+                start = max(periods.start[period], routes.opens[move])
+                stop = periods.start[period + 1]
+                if start >= stop:
+                    continue
                 minutes = routes.minutes[move]
                 if component != NO_DELAY:
                     minutes += delays[point, component, periods.zone[period]]
                 travel = routes.mode_rate[routes.mode[move], period] * minutes
-                if minutes == minutes_before and travel == travel_before:
-                    continue
-                piece = make_piece(
-                    start=periods.start[period],
-                    minutes=minutes,
-                    base=routes.once[move] + routes.per_minute[move] * minutes,
-                    travel=travel,
-                )
-                put(row, slot, piece)
-                slot += 1
+                base = routes.once[move] + routes.per_minute[move] * minutes
+                if minutes_before < 0 and start > day_start:
+                    waiting = make_piece(
+                        start=day_start,
+                        minutes=start - day_start + minutes,
+                        base=base + routes.wait_rate * (start - day_start),
+                        travel=travel,
+                        waits=True,
+                        base_slope=-routes.wait_rate,
+                    )
+                    put(row, slot, waiting)
+                    slot += 1
+                is_new = minutes != minutes_before or travel != travel_before
+                if is_new and start <= closes:
+                    put(
+                        row,
+                        slot,
+                        make_piece(start=start, minutes=minutes, base=base, travel=travel),
+                    )
+                    slot += 1
+                late_start = max(start, closes + 1)
+                if late_start < stop and (is_new or late_start == closes + 1):
+                    late = make_piece(
+                        start=late_start,
+                        minutes=minutes,
+                        base=base + routes.late_rate * (late_start - closes),
+                        travel=travel,
+                        lateness=late_start - closes,
+                        base_slope=routes.late_rate,
+                        lateness_slope=1,
+                    )
+                    put(row, slot, late)
+                    slot += 1
                 minutes_before = minutes
                 travel_before = travel
             close(row, slot, routes.first_slot[move + 1])
