@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -110,3 +111,13 @@ def test_help_imports_nothing_heavy():
 
 def test_everything_public_can_be_imported():
     assert [getattr(dayweave, name).__name__ for name in dayweave.__all__] == dayweave.__all__
+
+
+def test_solve_takes_an_encoding(cli, tmp_path):
+    text = known.COMMUTER.read_text(encoding="utf-8")
+    named = re.sub(r"(?m)^id: .*$", "id: Šiaulių", text)
+    (tmp_path / "me.yaml").write_bytes(named.encode("cp1257"))
+    _, out, _ = cli(
+        "solve", known.RIVERSIDE, tmp_path / "me.yaml", "--encoding", "cp1257", "--json"
+    )
+    assert json.loads(out)["traveller"] == "Šiaulių"

@@ -205,3 +205,11 @@ def test_gaps_as_r_writes_them_and_a_weight_that_is_unclear(tmp_path):
 def test_only_the_first_activity_of_a_tour_pays_for_being_early(tmp_path):
     rows = "h,w,work,,8:00,8:20 / w,s,shop,,17:00,17:10 / s,h,home,,17:30,17:40"
     assert [each.prefer_start.early for each in one(tmp_path, rows)[0].activities] == [0.02, 0]
+
+
+def test_a_column_of_dates_tells_a_persons_days_apart(tmp_path):
+    day = "{0},p,h,w,work,car,08:00,08:20\n{0},p,w,h,home,car,16:00,16:20\n"
+    text = f"date,{HEADER}" + day.format("2023-06-13") + day.format("2023-06-14")
+    assert {each.id: outline(checked(each)) for each in members(tmp_path, text)} == {
+        f"p-2023-06-{day}": [("work", "08:20", 460)] for day in (13, 14)
+    }

@@ -18,9 +18,9 @@ def plan(store, shared_data):
     store.load_city(NAME, osm=folder / "newport.osm.pbf", gtfs=folder / "gtfs.zip")
     scenarios = []
 
-    def planned(day, **settings):
+    def planned(day, date="2023-06-13", **settings):
         scenarios.append(name := f"{NAME}-{len(scenarios)}")
-        store.create_scenario(name, NAME, date="2023-06-13", settings=settings)
+        store.create_scenario(name, NAME, date=date, settings=settings)
         store.add_travellers(name, DAYS / f"{day}.yaml")
         return store.plan(name)[0]
 
@@ -93,5 +93,32 @@ def test_appointments(plan):
 def test_ends_modes_and_limits_of_ones_own(plan):
     assert day_text(plan("hotel")).count("End the day at Newport") == 1
     assert modes(plan("school-by-car")) == {"car"}
-    assert longest_walk(plan("slow")) <= 8
+    assert longest_walk(plan("slow")) <= 13
     assert plan("wheelchair").optimal
+
+
+def activity_places(plan):
+    return {step.activity: plan.name_of(step.place) for step in plan.steps if step.activity}
+
+
+def test_addresses_postcodes_and_names(plan):
+    assert plan("address").places["home"]["name"] == "140 Marshfield Road"
+    assert activity_places(plan("station")) == {"meet": "Newport"}
+    text = day_text(plan("postcode"))
+    assert "'Tesco' is taken to be Tesco Express (convenience shop" in text
+    with pytest.raises(dayweave.InputError, match="the 7 on the map are private"):
+        plan("swim")
+
+
+def test_a_sunday_and_two_holidays(plan):
+    assert {"bank", "dentist"} <= set(plan("sunday", "2023-06-18").skipped)
+    with pytest.raises(dayweave.Infeasible, match="Late Summer Bank Holiday"):
+        plan("lidl", "2023-08-28")
+    assert activity_places(plan("lidl", "2023-08-28", holiday=False)) == {"groceries": "Lidl"}
+    assert {"bank", "dentist", "post"} <= set(plan("sunday", "2023-12-25").skipped)
+
+
+def test_a_long_walk_to_a_bus(plan, store):
+    ends = (51.57636, -2.93559), (51.59318, -2.96227)
+    trip = store.trip(NAME, *ends, date="2023-06-13", depart="10:38", walk_speed=5)
+    assert (trip["arrive"], trip["steps"][0]["minutes"]) == ("11:11", 17)

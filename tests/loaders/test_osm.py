@@ -7,20 +7,11 @@ import pytest
 
 import dayweave
 import sketch
+from both import block
 from dayweave.choice_set.atlas import Atlas
 from dayweave.model.settings import Settings
 from dayweave_loaders.osm.tags import parse_speed
-from sketch import Map, at, city
-
-
-def block(**tags):
-    """A direct street of 1,000 m with these tags, and a way round of 1,600 m."""
-    sketch = Map()
-    sketch.street((-200, 0), (0, 0), name="West")
-    sketch.street((0, 0), (500, 0), (1000, 0), name="Direct", **tags)
-    sketch.street((0, 0), (0, 300), (1000, 300), (1000, 0), name="Round")
-    sketch.street((1000, 0), (1200, 0), name="East")
-    return sketch
+from sketch import at, city
 
 
 def path(file, mode, origin=(-100, 0), goal=(1100, 0)):

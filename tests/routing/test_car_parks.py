@@ -69,6 +69,8 @@ def test_a_car_park_near_a_centre_is_free_only_if_the_map_says_so(tmp_path):
         ({"opening_hours": "Mo-Fr 07:00-19:00"}, True),
         ({"opening_hours": "Mo-Fr 07:00-17:00"}, False),
         ({"opening_hours": "Sa,Su 07:00-19:00"}, False),
+        ({"access__conditional": "no @ (Tu)"}, False),
+        ({"disused": "yes"}, False),
     ],
     ids=str,
 )

@@ -68,7 +68,7 @@ def test_against_a_scan_of_every_ride_and_walk(tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    ("metres", "leaves", "minutes"), [(820, "8:10:25", 30), (860, "8:10:35", 375)]
+    ("metres", "leaves", "minutes"), [(820, "8:10:25", 30), (880, "8:10:35", 375)]
 )
 def test_seconds_decide_whether_a_bus_is_caught(tmp_path, metres, leaves, minutes):
     calls = f"trip_id,stop_sequence,stop_id,departure_time\nt,1,a,{leaves}\nt,2,b,8:30:00"
@@ -84,3 +84,16 @@ def test_a_route_that_goes_on_at_once_needs_no_time_to_change(tmp_path, second, 
     trips = {"one": "a 8:00, b 8:10", "two": "b 8:10, c 8:30"}
     found = journey(tmp_path, {"a": 0, "b": 20_000, "c": END}, trips, trips=listed)
     assert found["arrive"] == arrive
+
+
+@pytest.mark.parametrize(("metres", "hurry"), [(1590, None), (1620, 15)])
+def test_a_long_first_walk_is_hurried_by_seconds_for_a_far_better_ride(tmp_path, metres, hurry):
+    found = journey(tmp_path, {"a": metres, "b": END}, {"t": "a 8:20, b 8:30"})
+    walk = found["steps"][0]
+    assert (found["arrive"], walk["end"], walk.get("hurry_seconds")) == ("08:30", "08:20", hurry)
+
+
+def test_nobody_hurries_for_a_few_minutes_or_by_over_half_a_minute(tmp_path):
+    trips = {"t": "a 8:20, b 8:30", "next": "a 8:24, b 8:34"}
+    assert journey(tmp_path, {"a": 1620, "b": END}, trips)["arrive"] == "08:34"
+    assert len(journey(tmp_path, {"a": 1645, "b": END}, {"t": trips["t"]})["steps"]) == 1

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dayweave.city.city import City
-from dayweave.city.streets import MODES, NO, PUSH, Places, Streets
+from dayweave.city.streets import MODES, NO, PRIVATE, PUSH, Places, Streets
 from dayweave.city.timetable import NOT_SERVED, Timetable
 from dayweave.model.settings import Speeds
 from dayweave.progress import advance
@@ -77,7 +77,7 @@ def _junctions(streets: Streets) -> Rows:
     columns = (
         streets.junction_osm.tolist(),
         streets.junction_at.tolist(),
-        streets.junction_closed.tolist(),
+        (streets.junction_closed | streets.junction_private).tolist(),
     )
     for number, (osm, (lat, lon), closed) in enumerate(zip(*columns, strict=True)):
         modes = [name for mode, name in enumerate(MODES) if closed >> mode & 1]
@@ -85,7 +85,7 @@ def _junctions(streets: Streets) -> Rows:
 
 
 def _streets(streets: Streets) -> Rows:
-    directions = (~np.isin(streets.way_access, (NO, PUSH)) @ np.array([1, 2])).tolist()
+    directions = (~np.isin(streets.way_access, (NO, PUSH, PRIVATE)) @ np.array([1, 2])).tolist()
     osm = streets.way_osm.tolist()
     kmh = streets.way_kmh.max(axis=1).tolist()
     for (tail, head), way, metres in zip(

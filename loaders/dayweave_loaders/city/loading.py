@@ -12,6 +12,7 @@ from dayweave.city.calendar import describe_dates, typical_day
 from dayweave.city.city import City, pack
 from dayweave.city.currency import currencies_of
 from dayweave.city.geometry import Array, Box
+from dayweave.city.holidays import region_of
 from dayweave.city.streets import Streets
 from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
@@ -19,8 +20,9 @@ from dayweave.formats.text import legible
 from dayweave.model.settings import Speeds
 from dayweave.progress import log
 from dayweave.routing.streets.footpaths import find_footpaths
+from dayweave.routing.streets.islands import with_islands
 from dayweave.routing.transit.stations import stations_of
-from dayweave.store.cities import drafting
+from dayweave.store.cities import READING, drafting
 from dayweave.store.database import Database
 from dayweave_loaders.city.graph import point_snaps, write_city
 from dayweave_loaders.city.timezone import choose_timezone
@@ -45,6 +47,9 @@ def read_city(
             codes[0],
         )
     streets, places = read_osm(osm, dropped, box) if osm else (None, None)
+    if streets and timetable:
+        doors = timetable.doors(np.unique(timetable.calls[:, 0]))
+        streets = with_islands(replace(streets, door_at=timetable.point_at()[doors]))
     if timetable:
         timetable = replace(timetable, timezone=choose_timezone(timetable, streets, box))
         _report_other_zones(timetable)
@@ -71,6 +76,7 @@ def store_city(
     city = read_city(name, osm, gtfs, dropped, box)
     summary: dict[str, Any] = {
         "sources": [legible(path.resolve().name) for path in (osm, *gtfs) if path],
+        "reading": READING,
         **_contents(city),
     }
     if city.streets and city.timetable:
@@ -101,16 +107,19 @@ def _stops_on_map(streets: Streets, timetable: Timetable) -> Array:
 def _contents(city: City) -> dict[str, Any]:
     contents: dict[str, Any] = {}
     if (streets := city.streets) and (places := city.places):
-        corners = np.round([*streets.shape.min(axis=0), *streets.shape.max(axis=0)], 4).tolist()
+        bounds = Box.around(streets.shape)._asdict()
         contents |= {
-            "bounds": dict(zip(("south", "west", "north", "east"), corners, strict=True)),
+            "bounds": {edge: round(bounds[edge], 4) for edge in ("south", "west", "north", "east")},
             "junctions": len(streets.junction_osm),
             "streets": len(streets.way),
             "turn_restrictions": len({tuple(path) for _, _, path in streets.restrictions}),
             "places": len(places.osm),
             "places_with_opening_hours": sum("opening_hours" in tags for tags in places.tags),
             "car_parks": sum(tags.get("amenity") == "parking" for tags in places.tags),
+            "addresses": int(np.count_nonzero(places.address_parts[:, 0])),
         }
+    if region := region_of(city):
+        contents["region"] = region
     if timetable := city.timetable:
         contents |= {
             "stops": len(timetable.stops),

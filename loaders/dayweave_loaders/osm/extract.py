@@ -1,10 +1,12 @@
 """Picks what matters out of an OpenStreetMap file, in whatever order the file has it."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
+from xml.parsers.expat import ExpatError
 
 import osmium
 from osmium.osm import NODE, RELATION, WAY
@@ -15,20 +17,45 @@ from dayweave.formats.text import legible
 from dayweave.progress import advance
 from dayweave_loaders.osm import tags as meaning
 from dayweave_loaders.osm import wheelchair
+from dayweave_loaders.osm.deleted import deleted_objects
+from dayweave_loaders.osm.place_tags import FORMER_KEYS, PLACE_KEYS, place_tags
 from dayweave_loaders.osm.tags import Tags
 
 _Source = osmium.io.File | osmium.io.FileBuffer
 
+_DAMAGED = (
+    *(RuntimeError, ValueError, osmium.InvalidLocationError),
+    *(ExpatError, OSError, EOFError, zlib.error),
+)
 _REMEDY = "give an OpenStreetMap extract as .osm.pbf, .osm, .osm.gz or .osm.bz2"
 
 
+_ADDRESS_KEYS = ("addr:housenumber", "addr:postcode", "addr:interpolation")
+_READ_KEYS = (
+    "highway",
+    "barrier",
+    "entrance",
+    "man_made",
+    *PLACE_KEYS,
+    *FORMER_KEYS,
+    *_ADDRESS_KEYS,
+)
+
+
 class Element(NamedTuple):
-    """A street or a place, with the nodes that draw it."""
+    """A street, a place or an address, with the nodes that draw it."""
 
     kind: str
     id: int
     tags: Tags
     nodes: list[int]
+
+
+class Square(NamedTuple):
+    """A street that is drawn as an area, with the nodes of each way around it or its holes."""
+
+    tags: Tags
+    edges: dict[int, list[int]]
 
 
 class Restriction(NamedTuple):
@@ -45,11 +72,16 @@ class Extract:
     streets: list[Element] = field(default_factory=list)
     places: list[Element] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
-    barriers: dict[int, int] = field(default_factory=dict)
+    squares: list[Square] = field(default_factory=list)
+    addresses: list[Element] = field(default_factory=list)
+    # The streets that relations give to houses, by their type and id.
+    house_streets: dict[tuple[str, int], str] = field(default_factory=dict)
+    barriers: dict[int, Tags] = field(default_factory=dict)
     wheelchair_barriers: set[int] = field(default_factory=set)
     signals: set[int] = field(default_factory=set)
     positions: dict[int, LatLon] = field(default_factory=dict)
     box: Box | None = None
+    deleted: set[tuple[str, int]] = field(default_factory=set)  # types and ids
 
 
 def read_extract(path: Path, box: Box | None) -> Extract:
@@ -58,10 +90,11 @@ def read_extract(path: Path, box: Box | None) -> Extract:
     extract = Extract(box=box)
     passes = (_read_relations, _read_tagged, _read_positions)
     try:
+        extract.deleted = deleted_objects(path, _format(path))
         for done, read in enumerate(passes):
             advance(f"Reading {legible(path.name)}", done, len(passes))
             read(file, extract)
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+    except _DAMAGED as error:
         raise InputError(
             f"{path}: is damaged or not a map ({error}); fetch it again, or {_REMEDY}"
         ) from None
@@ -99,67 +132,109 @@ def _opened(path: Path) -> _Source:
     return osmium.io.FileBuffer(path.read_bytes(), kind)
 
 
-def _objects(file: _Source, kinds: Any, *keys: str, located: bool = False) -> Iterator[Any]:
+def _objects(
+    file: _Source, extract: Extract, kinds: Any, *keys: str, located: bool = False
+) -> Iterator[Any]:
     processor = osmium.FileProcessor(file, kinds)
     if located:
         processor = processor.with_locations()
     chosen: Iterable[Any] = (
         processor.with_filter(osmium.filter.KeyFilter(*keys)) if keys else processor
     )
+    if extract.deleted:
+        chosen = (item for item in chosen if (item.type_str(), item.id) not in extract.deleted)
     return (item for item in chosen if item.visible)
 
 
+def _nodes(way: Any, extract: Extract) -> list[int]:
+    nodes = [node.ref for node in way.nodes]
+    if extract.deleted:
+        return [node for node in nodes if ("n", node) not in extract.deleted]
+    return nodes
+
+
 def _read_relations(file: _Source, extract: Extract) -> None:
-    outlines: dict[int, list[Element]] = {}
-    for relation in _objects(file, RELATION, "type"):
+    outlines: dict[int, list[list[int]]] = {}  # the lists that a way's nodes belong in
+    for relation in _objects(file, extract, RELATION, "type"):
         tags = dict(relation.tags)
+        members: dict[str, list[tuple[str, int]]] = {}
+        for member in relation.members:
+            members.setdefault(member.role, []).append((member.type, member.ref))
         if tags["type"].startswith("restriction"):
-            members: dict[str, list[tuple[str, int]]] = {}
-            for member in relation.members:
-                members.setdefault(member.role, []).append((member.type, member.ref))
             extract.restrictions.append(Restriction(tags=tags, members=members))
-        elif tags["type"] in ("multipolygon", "site") and (kept := meaning.place_tags(tags)):
-            extract.places.append(Element(kind="relation", id=relation.id, tags=kept, nodes=[]))
-            for member in relation.members:
-                if member.type == "w" and member.role != "inner":
-                    outlines.setdefault(member.ref, []).append(extract.places[-1])
-    for way in _objects(file, WAY) if outlines else ():
-        for place in outlines.get(way.id, ()):
-            place.nodes.extend(node.ref for node in way.nodes)
+        elif tags["type"] in ("associatedStreet", "street") and "name" in tags:
+            extract.house_streets.update((each, tags["name"]) for each in members.get("house", ()))
+        elif tags["type"] in ("multipolygon", "site"):
+            for way, nodes in _add_area(extract, relation.id, tags, members):
+                outlines.setdefault(way, []).append(nodes)
+    for way in _objects(file, extract, WAY) if outlines else ():
+        for nodes in outlines.get(way.id, ()):
+            nodes.extend(_nodes(way, extract))
+
+
+def _add_area(
+    extract: Extract, number: int, tags: Tags, members: dict[str, list[tuple[str, int]]]
+) -> Iterator[tuple[int, list[int]]]:
+    """Gives each way whose nodes are wanted, with the list to put them in."""
+    ways = {ref: role for role, some in members.items() for kind, ref in some if kind == "w"}
+    outline: list[int] = []
+    kept = place_tags(tags)
+    if kept:
+        extract.places.append(Element(kind="relation", id=number, tags=kept, nodes=outline))
+    address = _address_tags(tags)
+    if address:
+        extract.addresses.append(Element(kind="relation", id=number, tags=address, nodes=outline))
+    if kept or address:
+        yield from ((way, outline) for way, role in ways.items() if role != "inner")
+    if tags["type"] == "multipolygon" and meaning.is_street(tags):
+        extract.squares.append(Square(tags=tags, edges={way: [] for way in ways}))
+        yield from extract.squares[-1].edges.items()
+
+
+def _address_tags(tags: Tags) -> Tags:
+    if tags.keys().isdisjoint(_ADDRESS_KEYS):
+        return {}
+    return {key: value for key, value in tags.items() if key.startswith("addr:")}
 
 
 def _read_tagged(file: _Source, extract: Extract) -> None:
-    for item in _objects(
-        file,
-        NODE | WAY,
-        "highway",
-        "barrier",
-        "man_made",
-        *meaning.PLACE_KEYS,
-        located=bool(extract.box),
-    ):
+    for item in _objects(file, extract, NODE | WAY, *_READ_KEYS, located=bool(extract.box)):
         if extract.box and _outside(item, extract.box):
             continue
         tags = dict(item.tags)
-        kept = meaning.place_tags(tags)
-        if item.is_node():
-            if closed := meaning.closed_modes(tags):
-                extract.barriers[item.id] = closed
-            if wheelchair.node_stops(tags):
-                extract.wheelchair_barriers.add(item.id)
-            if tags.get("highway") == "traffic_signals":
-                extract.signals.add(item.id)
-            if kept:
-                extract.places.append(Element(kind="node", id=item.id, tags=kept, nodes=[item.id]))
+        kind = "node" if item.is_node() else "way"
+        if kind == "node":
+            _add_obstacles(extract, item.id, tags)
+        street = tags if kind == "way" and meaning.is_street(tags) else None
+        kept = place_tags(tags)
+        address = _address_tags(tags)
+        if not (street or kept or address):
             continue
-        if meaning.is_street(tags):
-            extract.streets.append(
-                Element(kind="way", id=item.id, tags=tags, nodes=[node.ref for node in item.nodes])
-            )
+        nodes = [item.id] if kind == "node" else _nodes(item, extract)
+        if street:
+            extract.streets.append(Element(kind=kind, id=item.id, tags=street, nodes=nodes))
+        if street and tags.get("area") == "yes":
+            extract.squares.append(Square(tags=street, edges={item.id: nodes}))
         if kept:
-            extract.places.append(
-                Element(kind="way", id=item.id, tags=kept, nodes=[node.ref for node in item.nodes])
+            extract.places.append(Element(kind=kind, id=item.id, tags=kept, nodes=nodes))
+        if address:
+            # Two opposite corners place a house well enough.
+            corners = (
+                nodes if "addr:interpolation" in tags else nodes[:1] + nodes[len(nodes) // 2 :][:1]
             )
+            extract.addresses.append(Element(kind=kind, id=item.id, tags=address, nodes=corners))
+
+
+def _add_obstacles(extract: Extract, node: int, tags: Tags) -> None:
+    is_door = "entrance" in tags and not tags.keys().isdisjoint(
+        ("opening_hours", "access:conditional")
+    )
+    if "barrier" in tags or is_door or tags.get("highway") == "elevator":
+        extract.barriers[node] = {"barrier": "door"} | tags
+    if wheelchair.node_stops(tags):
+        extract.wheelchair_barriers.add(node)
+    if tags.get("highway") == "traffic_signals":
+        extract.signals.add(node)
 
 
 def _outside(item: Any, box: Box) -> bool:
@@ -172,9 +247,11 @@ def _outside(item: Any, box: Box) -> bool:
 
 
 def _read_positions(file: _Source, extract: Extract) -> None:
-    wanted = {node for element in (*extract.streets, *extract.places) for node in element.nodes}
+    elements = (*extract.streets, *extract.places, *extract.addresses)
+    wanted = {node for element in elements for node in element.nodes}
+    wanted.update(*(nodes for square in extract.squares for nodes in square.edges.values()))
     if min(wanted, default=0) < 0:  # an editor's new nodes, which osmium's index does not take
-        for item in _objects(file, NODE):
+        for item in _objects(file, extract, NODE):
             if item.id in wanted and item.location.valid():
                 extract.positions[item.id] = (item.location.lat, item.location.lon)
         return

@@ -2,38 +2,22 @@
 
 import re
 
-from dayweave.city.streets import BIKE, CAR, LOCAL, NO, PUSH, WALK, YES
+from dayweave.city.streets import (
+    AT_GRADE,
+    BIKE,
+    BRIDGE,
+    CAR,
+    DESTINATION,
+    DISCOURAGED,
+    NO,
+    PRIVATE,
+    PUSH,
+    SEALED,
+    WALK,
+    YES,
+)
 
 Tags = dict[str, str]
-
-PLACE_KEYS = (
-    *(
-        "amenity",
-        "shop",
-        "leisure",
-        "tourism",
-        "office",
-        "craft",
-        "healthcare",
-        "sport",
-        "historic",
-        "club",
-    ),
-    *("aeroway", "railway", "public_transport", "place", "natural", "building", "landuse"),
-)
-_ONLY_IF_NAMED = {"place", "building", "landuse", "natural", "aeroway"}
-_STATIONS = {"station", "halt"}
-_UNSOUGHT = (
-    "source",
-    "note",
-    "fixme",
-    "FIXME",
-    "created_by",
-    "check_date",
-    "survey",
-    "roof:",
-    "building:",
-)
 
 # The usual km/h on each kind of road that is open to cars.
 _ROAD_KMH = {
@@ -63,24 +47,25 @@ _DEFAULT_ACCESS = {
     **dict.fromkeys(
         ("footway", "pedestrian", "steps", "corridor", "platform", "elevator"), (YES, NO, NO)
     ),
-    "track": (YES, YES, LOCAL),
+    "track": (YES, YES, DISCOURAGED),
 }
 # For each mode, the keys that govern it, the most specific first.
-_ACCESS_KEYS = (
+ACCESS_KEYS = (
     ("foot", "access"),
     ("bicycle", "vehicle", "access"),
     ("motorcar", "motor_vehicle", "vehicle", "access"),
 )
 _ACCESS_VALUES = {
     **dict.fromkeys(("yes", "designated", "permissive", "official", "public"), YES),
-    **dict.fromkeys(
-        ("destination", "customers", "residents", "discouraged", "use_sidepath"), LOCAL
-    ),
-    **dict.fromkeys(
-        ("no", "private", "permit", "agricultural", "forestry", "delivery", "military"), NO
-    ),
+    **dict.fromkeys(("discouraged", "use_sidepath"), DISCOURAGED),
+    **dict.fromkeys(("destination", "customers", "residents"), DESTINATION),
+    **dict.fromkeys(("private", "permit"), PRIVATE),
+    **dict.fromkeys(("no", "agricultural", "forestry", "delivery", "military"), NO),
     **dict.fromkeys(("emergency", "psv", "bus", "dismount"), NO),
 }
+_MOST_OPEN_FIRST = (YES, DISCOURAGED, DESTINATION, PRIVATE, NO)
+_ROOFS = ("no", "building_passage", "building_arcade", "covered", "culvert")  # not real tunnels
+_FOR_CARS_ALONE = {"lift_gate", "swing_gate", "bollard", "chain", "height_restrictor", "toll_booth"}
 _BARRIERS = {
     **dict.fromkeys(
         ("bollard", "block", "cycle_barrier", "bus_trap", "sump_buster", "planter", "chain"), (CAR,)
@@ -117,6 +102,11 @@ def street_kind(tags: Tags) -> str:
     return tags.get("highway", "footway" if walkable else "")
 
 
+def street_name(tags: Tags) -> str:
+    """Its name, or a road's number. That of a platform or a path would mean little alone."""
+    return tags.get("name") or (tags.get("ref", "") if street_kind(tags) in _ROAD_KMH else "")
+
+
 def street_access(tags: Tags) -> list[tuple[int, int]]:
     """For each mode, its access along the way and against it."""
     usual = _DEFAULT_ACCESS[street_kind(tags)]
@@ -124,6 +114,8 @@ def street_access(tags: Tags) -> list[tuple[int, int]]:
         usual = (NO, NO, usual[CAR])
     if tags.get("sidewalk") in ("both", "left", "right", "yes"):
         usual = (YES, usual[BIKE], usual[CAR])
+    if "yes" in (tags.get("disused"), tags.get("abandoned")):
+        usual = (usual[WALK], usual[BIKE], NO)
     both_ways = []
     for mode in (WALK, BIKE, CAR):
         along, against = _directions(tags, mode)
@@ -131,12 +123,14 @@ def street_access(tags: Tags) -> list[tuple[int, int]]:
         backward = _access(tags, mode, usual[mode], ":backward") if against else NO
         both_ways.append((forward, backward))
     if any(both_ways[WALK]):
-        both_ways[BIKE] = (both_ways[BIKE][0] or PUSH, both_ways[BIKE][1] or PUSH)
+        barred = (NO,) if PRIVATE in both_ways[WALK] else (NO, PRIVATE)
+        forward, backward = (PUSH if each in barred else each for each in both_ways[BIKE])
+        both_ways[BIKE] = forward, backward
     return both_ways
 
 
 def _access(tags: Tags, mode: int, usual: int, direction: str = "") -> int:
-    for key in _ACCESS_KEYS[mode]:
+    for key in ACCESS_KEYS[mode]:
         if value := tags.get(key + direction) or tags.get(key):
             given = [
                 _ACCESS_VALUES[part]
@@ -145,7 +139,9 @@ def _access(tags: Tags, mode: int, usual: int, direction: str = "") -> int:
             ]
             # A general permission does not open a footway to cars or a motorway to walkers.
             if given and (usual != NO or key not in ("access", "vehicle")):
-                return YES if YES in given else max(given)
+                access = min(given, key=_MOST_OPEN_FIRST.index)
+                # Nor does a permit: whoever goes to a shop in a pedestrian zone has none.
+                return NO if (usual, access) == (NO, PRIVATE) else access
     return usual
 
 
@@ -169,6 +165,18 @@ def _directions(tags: Tags, mode: int) -> tuple[bool, bool]:
         "1",
         "reversible",
     )
+
+
+def street_grade(tags: Tags) -> int:
+    """Whether a journey can join a way from beside it."""
+    kind = street_kind(tags)
+    is_expressway = kind.startswith("trunk") and tags.get("foot") == "no"
+    is_expressway |= kind.startswith("motorway") or tags.get("motorroad") == "yes"
+    is_underground = tags.get("tunnel", "no") not in _ROOFS or tags.get("location") == "underground"
+    is_underground |= tags.get("covered") == "yes" and tags.get("layer", "").startswith("-")
+    if is_expressway or is_underground:
+        return SEALED
+    return AT_GRADE if tags.get("bridge", "no") in ("no", "boardwalk") else BRIDGE
 
 
 def street_kmh(tags: Tags) -> tuple[float, float]:
@@ -202,16 +210,25 @@ def parse_speed(text: str) -> float:
     return _NAMED_KMH.get(text.rpartition(":")[2], 0)
 
 
-def closed_modes(tags: Tags) -> int:
-    """The bits of the modes that cannot pass a barrier node."""
+def barrier_modes(tags: Tags, *, is_shut: bool = False) -> tuple[int, int]:
+    """The bits of the modes that cannot pass a barrier node, and of those that may only to reach
+    what is behind it. It `is_shut` outside its opening hours.
+    """
     if "barrier" not in tags:
-        return 0
-    stopped = _BARRIERS.get(tags["barrier"], tuple(range(3)) if tags.get("locked") == "yes" else ())
-    closed = [
-        _access(tags, mode, NO if mode in stopped else YES) == NO for mode in (WALK, BIKE, CAR)
-    ]
-    closed[BIKE] &= closed[WALK] or BIKE in stopped  # otherwise it can be wheeled through
-    return sum(1 << mode for mode, shut in enumerate(closed) if shut)
+        return 0, 0
+    modes = (WALK, BIKE, CAR)
+    is_locked = tags.get("locked") == "yes" and "opening_hours" not in tags
+    is_shut |= is_locked and "locked:conditional" in tags
+    has_keyholders = tags.get("access") in ("private", "permit")
+    stopped = _BARRIERS.get(tags["barrier"], modes if is_locked and not has_keyholders else ())
+    access = [_access(tags, mode, NO if mode in stopped else YES) for mode in modes]
+    if is_shut:
+        access = [*access[:CAR], NO] if tags["barrier"] in _FOR_CARS_ALONE else [NO, NO, NO]
+    if BIKE not in stopped:  # it can be wheeled through
+        access[BIKE] = min(access[WALK], access[BIKE], key=_MOST_OPEN_FIRST.index)
+    closed = sum(1 << mode for mode in modes if access[mode] == NO)
+    private = sum(1 << mode for mode in modes if access[mode] in (DESTINATION, PRIVATE))
+    return closed, private
 
 
 def turn_rules(tags: Tags) -> list[tuple[int, bool]]:
@@ -221,7 +238,7 @@ def turn_rules(tags: Tags) -> list[tuple[int, bool]]:
     excepted = set(tags.get("except", "").replace(" ", "").split(";"))
     rules = []
     for mode in (BIKE, CAR):
-        keys = _ACCESS_KEYS[mode][:-1]
+        keys = ACCESS_KEYS[mode][:-1]
         rule = next(
             (tags[f"restriction:{key}"] for key in keys if f"restriction:{key}" in tags), None
         )
@@ -229,13 +246,3 @@ def turn_rules(tags: Tags) -> list[tuple[int, bool]]:
         if rule.startswith(("no_", "only_")) and excepted.isdisjoint(keys):
             rules.append((1 << mode, rule.startswith("only_")))
     return rules
-
-
-def place_tags(tags: Tags) -> Tags | None:
-    """The tags worth keeping, if this is somewhere that a person might go."""
-    for key in PLACE_KEYS:
-        if tags.get(key, "no") == "no" or (key in _ONLY_IF_NAMED and "name" not in tags):
-            continue
-        if key not in ("railway", "public_transport") or tags[key] in _STATIONS:
-            return {key: value for key, value in tags.items() if not key.startswith(_UNSOUGHT)}
-    return None

@@ -35,7 +35,7 @@ _OF_PERSON_ELSEWHERE = {
     "weight": ("freq", "psexpfac", "person_weight", "trexpfac", "trip_weight"),
 }
 _OF_TRIP_ELSEWHERE = {
-    "day": ("day_id", "daynum", "day_num"),
+    "day": ("day_id", "daynum", "day_num", "date", "travel_date"),
     "seq": ("trip_num", "tripnum", "trip_seq", "trip_number"),
     "purpose": ("purp", "trip_purpose", "activity"),
     "origin_purpose": ("oact", "opurp", "o_purpose"),

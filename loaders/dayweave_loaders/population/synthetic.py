@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dayweave.choice_set.atlas import Atlas
-from dayweave.choice_set.lookup import with_tags
+from dayweave.choice_set.finding import with_tags
 from dayweave.city.city import City
 from dayweave.city.geometry import Array, metres_between
 from dayweave.model.clock import clock

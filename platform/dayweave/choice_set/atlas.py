@@ -3,15 +3,20 @@
 import math
 import re
 from collections.abc import Container, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from dayweave.choice_set.doors import Door, between_platforms, doors_of, through_doors
+from dayweave.choice_set.street_hours import StreetHours, street_hours
 from dayweave.city.city import City
 from dayweave.city.geometry import Array, LatLon, metres_between
-from dayweave.city.streets import MODES
+from dayweave.city.holidays import LocalDate
+from dayweave.city.hours import Window
+from dayweave.city.streets import MODES, Streets
+from dayweave.model.clock import DAY, LAST_MINUTE
 from dayweave.model.fields import Delay
 from dayweave.model.network import Parking, Place
 from dayweave.model.settings import Settings, Speeds
@@ -36,6 +41,9 @@ class Site:
     at: LatLon | None
     parking: dict[str, Parking] = field(default_factory=dict)
     platform: int | None = None  # the timetable's stop, if it has ways through a station
+    note: str = ""
+    hours_assumed: bool = False
+    no_through: bool = False
 
 
 class StopWalks(NamedTuple):
@@ -46,15 +54,38 @@ class StopWalks(NamedTuple):
 
 
 class Atlas:
-    """Gives sites their ids and finds paths, by straight line if the city has no map."""
+    """Gives sites their ids and finds paths, by straight line if the city has no map.
 
-    def __init__(self, city: City, settings: Settings, *, wheelchair: bool = False) -> None:
+    On a `day`, the streets are as open as they ever are then, and `at` gives those of one minute.
+    """
+
+    def __init__(
+        self,
+        city: City,
+        settings: Settings,
+        *,
+        wheelchair: bool = False,
+        day: LocalDate | None = None,
+        during: Window = (0, DAY - 1),
+    ) -> None:
         self.city = city
         self.settings = settings
         self.wheelchair = wheelchair
+        self.day = day
         self.sites: dict[str, Site] = {}
         self._rates = settings.delay_rates()
-        self._snaps: dict[tuple[int, bytes], Snaps] = {}
+        self._snaps: dict[tuple[Router, bytes], Snaps] = {}
+        self.during = min(during[0], LAST_MINUTE - 1), min(during[1], LAST_MINUTE - 1)
+        self.hours: StreetHours | None = None
+        if day and city.streets and city.streets.changes_with_time:
+            self.hours = street_hours(city.streets, day, self.during[1] // DAY + 1)
+        self._minute: int | None = None
+
+    def at(self, minute: int | None) -> "Atlas":
+        """The same atlas, with the streets as they are at a minute."""
+        other = copy(self)
+        other._minute = minute
+        return other
 
     def add(self, name: str, at: LatLon | None, wanted_id: str = "") -> Site:
         """A new site, with an id made from its name."""
@@ -83,7 +114,11 @@ class Atlas:
         """The sites as the network holds them."""
         return {
             site.id: Place.model_validate(
-                {"name": site.name, "parking": site.parking or None}
+                {"name": site.name, "parking": site.parking or None, "note": site.note or None}
+                | {
+                    "hours_assumed": site.hours_assumed or None,
+                    "no_through": site.no_through or None,
+                }
                 | ({"lat": round(site.at[0], 6), "lon": round(site.at[1], 6)} if site.at else {})
             )
             for site in self.sites.values()
@@ -91,8 +126,13 @@ class Atlas:
 
     def router(self, mode: str) -> Router | None:
         """The router of a street mode, if there is a map."""
-        if (streets := self.city.streets) is None:
-            return None
+        streets = (
+            self.hours.at(MODES.index(mode), self._minute) if self.hours else self.city.streets
+        )
+        return self.router_on(streets, mode) if streets else None
+
+    def router_on(self, streets: Streets, mode: str) -> Router:
+        """This traveller's router on some state of the city's streets."""
         if mode == "walk" and self.wheelchair:
             streets = by_wheelchair(streets)
         speeds = self.settings.speeds
@@ -101,9 +141,32 @@ class Atlas:
         return router_for(streets, MODES.index(mode), speeds)
 
     def _snap(self, router: Router, at: Array) -> Snaps:
-        if (key := (router.mode, at.tobytes())) not in self._snaps:
-            self._snaps[key] = router.snap(at)
+        if (key := (router, at.tobytes())) not in self._snaps:
+            self._snaps[key] = self._snap_anew(router, at)
         return self._snaps[key]
+
+    def _snap_anew(self, router: Router, at: Array) -> Snaps:
+        """A place belongs to the same street at all times, and so may be cut off at some."""
+        ever_open = (
+            self.router_on(self.hours.ever_open, MODES[router.mode]) if self.hours else router
+        )
+        return (
+            router.snap(at) if ever_open is router else router.snap_again(self._snap(ever_open, at))
+        )
+
+    def is_ever_joined(self, mode: str, origin: Site, goal: Site) -> bool:
+        """Whether there is a path between two sites when every street that shuts is open."""
+        if self.hours is None:
+            return False
+        router = self.router_on(self.hours.ever_open, mode)
+        start, end = (self._snap(router, positions([site])) for site in (origin, goal))
+        return bool(np.isfinite(router.reach(start, end).weight[0]))
+
+    def metres_off_streets(self, at: LatLon) -> float:
+        """How far a position is from any that can ever be walked."""
+        streets = self.hours.ever_open if self.hours else self.city.streets
+        assert streets
+        return float(self._snap(self.router_on(streets, "walk"), np.array([at])).away[0])
 
     def paths(self, mode: str, origin: Site, goals: Sequence[Site]) -> list[Path | None]:
         """The best path to each goal, by the best doors of any station at either end."""
@@ -138,7 +201,21 @@ class Atlas:
         if (router := self.router(mode)) is None:
             return [straight(start[0], end, self.kmh(mode)) for end in ends]
         reach = router.reach(self._snap(router, start), self._snap(router, ends))
-        return [reach.path(goal) for goal in range(len(ends))]
+        paths = [reach.path(goal) for goal in range(len(ends))]
+        if mode != "car" or self._minute is None:
+            return paths
+        # The usual walk between a car and a door is part of parking, but not any more than that.
+        further = self._further(router, start) + self._further(router, ends)
+        return [
+            path and path._replace(seconds=path.seconds + 60 * self.walk_minutes(metres))
+            for path, metres in zip(paths, further.tolist(), strict=True)
+        ]
+
+    def _further(self, router: Router, at: Array) -> Array:
+        most_open = self.at(None).router(MODES[router.mode]) or router
+        now = self._snap(router, at).away
+        usual = self._snap(most_open, at).away
+        return np.subtract(now, usual, out=np.zeros(len(at)), where=np.isfinite(now + usual))
 
     def minutes(
         self, mode: str, origin: Site, goals: Array | Snaps, limit: float = np.inf
@@ -150,7 +227,7 @@ class Atlas:
         if (router := self.router(mode)) is None:
             minutes = 0.06 * DETOUR * metres_between(start, np.asarray(goals)) / self.kmh(mode)
             return np.where(minutes <= limit, minutes, np.inf)
-        snaps = goals if isinstance(goals, Snaps) else router.snap(goals)
+        snaps = goals if isinstance(goals, Snaps) else self._snap_anew(router, goals)
         return router.reach(self._snap(router, start), snaps, 60 * limit).weight / 60
 
     def ways_to_stops(
@@ -180,6 +257,13 @@ class Atlas:
             return "", 0.0
         snap = self._snap(router, np.array([at]))
         return router.streets.way_name[router.streets.way[snap.street[0]]], float(snap.away[0])
+
+    def is_enclosed(self, mode: str, site: Site) -> bool:
+        """Whether a site is on streets that a mode may use only to come and go there."""
+        if (router := self.router(mode)) is None:
+            return False
+        (street,) = self._snap(router, positions([site])).street
+        return bool(router.turns.enclosure[2 * street : 2 * street + 2, 0].any())
 
     def walk_minutes(self, metres: float) -> float:
         """How long a distance takes on foot."""

@@ -14,7 +14,7 @@ from dayweave.model.settings import ParkingFees
 
 ADDED_FEE = "dayweave:fee"
 ADDED_FEE_PER_HOUR = "dayweave:fee_per_hour"
-_CLOSED = {
+NOT_PUBLIC = {
     "private",
     "no",
     "permit",
@@ -139,7 +139,7 @@ class CarParks:
 
 def _is_open_to_some(tags: dict[str, str]) -> bool:
     access = (tags.get(key) for key in ("access", "motorcar", "motor_vehicle"))
-    is_private = tags.get("parking") in _PRIVATE_KINDS or not _CLOSED.isdisjoint(access)
+    is_private = tags.get("parking") in _PRIVATE_KINDS or not NOT_PUBLIC.isdisjoint(access)
     return tags.get("amenity") == "parking" and not is_private
 
 

@@ -45,6 +45,7 @@ def through_doors(path: Path, ends: Array, out: Door, into: Door) -> Path:
         seconds=out.seconds + path.seconds + into.seconds,
         metres=out.metres + path.metres + into.metres,
         shape=np.vstack([ends[0], path.shape, ends[1]]),
+        passing=out.seconds + path.passing,
     )
 
 

@@ -10,10 +10,12 @@ from dayweave.choice_set.atlas import Atlas, Site, positions
 from dayweave.choice_set.car_parks import car_parks_of
 from dayweave.choice_set.choosing import Journey
 from dayweave.choice_set.legs import Leg
-from dayweave.choice_set.parking import LONG_STAY, add_car_park
+from dayweave.choice_set.parking import add_car_park
 from dayweave.choice_set.parking_limits import limits_for
 from dayweave.choice_set.sites import Visit, Whereabouts
+from dayweave.choice_set.visiting import LONG_STAY
 from dayweave.city.geometry import Array, in_space, metres_between
+from dayweave.city.holidays import local_date
 from dayweave.model.network import Parking
 from dayweave.model.traveller import Traveller
 from dayweave.routing.transit.service import Service
@@ -62,7 +64,7 @@ def _car_parks(atlas: Atlas, service: Service, ends: Array, goal: Visit) -> list
         _nearest(parks.at[signed], point_at[timetable.doors(service.served)]) <= _STOP_METRES
     )
     added = np.array([park.added for park in parks.all], bool)
-    day = date.fromordinal(service.day)
+    day = local_date(atlas.city, atlas.settings, date.fromordinal(service.day))
     limits = {
         n: limits_for(parks.all[n], goal, day) for n in np.flatnonzero(usable | added).tolist()
     }

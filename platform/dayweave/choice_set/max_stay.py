@@ -1,17 +1,14 @@
 """Reads a car park's `maxstay`, as mappers really write it."""
 
 import re
-from datetime import date
 
-from opening_hours import validate
-
-from dayweave.choice_set.hours import Window, mapped_hours
 from dayweave.city.geometry import LatLon
+from dayweave.city.holidays import LocalDate
+from dayweave.city.hours import Window, conditional_parts, mapped_hours, readable_hours
 from dayweave.model.clock import DAY, LAST_MINUTE
 
 _CLOCK = re.compile(r"(\d+):(\d\d)(?::\d\d)?\s*(?:h\w*)?")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]*)")
-_CONDITIONAL = re.compile(r"([^@;]+)@\s*(?:\(([^)]*)\)|([^;]+))")
 # By how a unit's name begins; the first that fits.
 _UNIT_MINUTES = {
     "sec": 1 / 60,
@@ -43,13 +40,13 @@ def parse_max_stay(text: str) -> int | None:
     return round(minutes) if 0 < minutes < LAST_MINUTE else None
 
 
-def max_stay(tags: dict[str, str], at: LatLon, day: date, during: Window) -> int | None:
+def max_stay(tags: dict[str, str], at: LatLon, day: LocalDate, during: Window) -> int | None:
     """The limit on a stay at some time `during` these minutes: the strictest that can hold."""
     limits = []
     is_overruled = False
-    for value, bracketed, bare in _CONDITIONAL.findall(tags.get("maxstay:conditional", "")):
-        condition = (bracketed or bare).strip()
-        windows = mapped_hours(condition, at, day) if validate(condition) else []
+    for value, condition in conditional_parts(tags.get("maxstay:conditional", "")):
+        hours = readable_hours(condition)
+        windows = mapped_hours(hours, at, day) if hours else []
         if any(opens < during[1] and during[0] < closes for opens, closes in windows):
             limits.append(parse_max_stay(value))
         is_overruled |= any(opens <= during[0] and during[1] <= closes for opens, closes in windows)

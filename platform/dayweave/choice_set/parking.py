@@ -5,7 +5,6 @@ the same places, and nobody can gain by it.
 """
 
 from dataclasses import replace
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +14,13 @@ from dayweave.choice_set.car_parks import CarPark, CarParks, car_parks_of
 from dayweave.choice_set.parking_limits import Limits, limits_for
 from dayweave.choice_set.routes import Walk
 from dayweave.choice_set.sites import Visit, Whereabouts
+from dayweave.choice_set.visiting import LONG_STAY
 from dayweave.city.geometry import LatLon, metres_between
+from dayweave.city.holidays import LocalDate
 from dayweave.model.network import Parking
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Activity, Traveller
 
-LONG_STAY = 180  # minutes; from here on a visit is like a commute
 _OWN_METRES = 110  # a free car park this near counts as the place's own
 _NEIGHBOUR_METRES = 150  # shops this near each other share their customers' parking
 _CONTROLLED_METRES = 300  # a paid car park this near means that the kerb is not free either
@@ -42,7 +42,7 @@ class _Candidate(NamedTuple):
 
 
 def arrange_parking(
-    atlas: Atlas, traveller: Traveller, whereabouts: Whereabouts, day: date
+    atlas: Atlas, traveller: Traveller, whereabouts: Whereabouts, day: LocalDate
 ) -> list[Walk]:
     """Give sites their parking and add car parks. Gives the walks from those."""
     if "bike" in traveller.vehicles:
@@ -97,7 +97,7 @@ def add_car_park(atlas: Atlas, park: CarPark, terms: Parking, unnamed: str) -> S
 class _Arranger:
     """Finds parking for one visit after another."""
 
-    def __init__(self, atlas: Atlas, parks: CarParks, visits: list[Visit], day: date) -> None:
+    def __init__(self, atlas: Atlas, parks: CarParks, visits: list[Visit], day: LocalDate) -> None:
         self._atlas = atlas
         self._parks = parks
         self._visits = visits

@@ -1,14 +1,23 @@
 """A car park's opening hours and longest stay, as they meet one visit."""
 
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.choice_set.car_parks import CarPark
-from dayweave.choice_set.hours import ALWAYS, Window, mapped_hours
+from dayweave.choice_set.car_parks import NOT_PUBLIC, CarPark
 from dayweave.choice_set.max_stay import max_stay
 from dayweave.choice_set.sites import Visit
+from dayweave.city.holidays import LocalDate
+from dayweave.city.hours import (
+    ALWAYS,
+    Window,
+    conditional_parts,
+    gaps,
+    mapped_hours,
+    overlaps,
+    readable_hours,
+)
+from dayweave.city.kinds import is_in_use
 from dayweave.model.network import Parking
 
 _AMPLE_SHARE = 1.25  # of a visit's minutes
@@ -28,7 +37,7 @@ class Limits(NamedTuple):
         return parking.model_copy(update={key: each for key, each in limits.items() if each})
 
 
-def limits_for(park: CarPark, visit: Visit, day: date) -> Limits | None:
+def limits_for(park: CarPark, visit: Visit, day: LocalDate) -> Limits | None:
     """None if the visit can never be made from this car park.
 
     Of several spells of opening, the one that suits the visit best is taken.
@@ -36,11 +45,9 @@ def limits_for(park: CarPark, visit: Visit, day: date) -> Limits | None:
     starts = np.flatnonzero(visit.starts)
     during = int(starts[0]), int(starts[-1]) + visit.minutes
     longest = max_stay(park.tags, park.at, day, during)
-    if longest is not None and longest < visit.minutes:
+    if (longest is not None and longest < visit.minutes) or not is_in_use(park.tags, day.date):
         return None
-    spells = [ALWAYS]
-    if "opening_hours" in park.tags:
-        spells = mapped_hours(park.tags["opening_hours"], park.at, day)
+    spells = _spells(park, day)
 
     def starts_within(spell: Window, minutes: float) -> int:
         return int(((starts >= spell[0]) & (starts + minutes <= spell[1])).sum())
@@ -56,3 +63,13 @@ def limits_for(park: CarPark, visit: Visit, day: date) -> Limits | None:
         max_stay=longest,
         ample=is_open_enough and (longest is None or longest >= unhurried),
     )
+
+
+def _spells(park: CarPark, day: LocalDate) -> list[Window]:
+    """Its opening hours, less the times at which a condition shuts it to the public."""
+    spells = mapped_hours(park.tags.get("opening_hours", "24/7"), park.at, day)
+    for key in ("access", "vehicle", "motor_vehicle", "motorcar"):
+        for value, condition in conditional_parts(park.tags.get(f"{key}:conditional", "")):
+            if value in NOT_PUBLIC and (hours := readable_hours(condition)):
+                spells = overlaps(spells, gaps(mapped_hours(hours, park.at, day)))
+    return spells

@@ -14,10 +14,12 @@ from dayweave.choice_set.lines import Transit, lay_out_transit
 from dayweave.choice_set.parking import arrange_parking
 from dayweave.choice_set.passes import with_passes
 from dayweave.choice_set.routes import cycled_routes, taxi_routes, vehicle_routes, walking_routes
+from dayweave.choice_set.short_cuts import bar_short_cuts
 from dayweave.choice_set.sites import Whereabouts, place_traveller
 from dayweave.choice_set.timing import OVERTIME
 from dayweave.city.city import City
 from dayweave.city.currency import in_local_money
+from dayweave.city.holidays import local_date
 from dayweave.model.fields import FieldError
 from dayweave.model.network import Network
 from dayweave.model.settings import TAXI, Choices, Settings
@@ -42,11 +44,13 @@ def personalise(
             raise FieldError(("hires", index), f"{city.name} has no '{mode}' for hire; use {TAXI}")
     settings, traveller = in_local_money(city, settings, traveller)
     settings = _own_settings(settings, traveller)
-    atlas = Atlas(city, settings, wheelchair=traveller.wheelchair)
-    placed, whereabouts = place_traveller(atlas, traveller, day)
+    local = local_date(city, settings, day)
+    during = traveller.day[0], traveller.day[1] + OVERTIME
+    atlas = Atlas(city, settings, wheelchair=traveller.wheelchair, day=local, during=during)
+    placed, whereabouts = place_traveller(atlas, traveller, local)
     placed = placed.model_copy(update={"longest_walk": settings.choices.longest_walk})
     legs = find_legs(traveller, whereabouts)
-    short_walks = arrange_parking(atlas, traveller, whereabouts, day)
+    short_walks = arrange_parking(atlas, traveller, whereabouts, local)
     transit, placed = with_passes(city, _transit(atlas, traveller, whereabouts, legs, day), placed)
 
     routes = walking_routes(atlas, traveller, legs, [*short_walks, *transit.walks])
@@ -56,6 +60,7 @@ def personalise(
     routes += cycled_routes(atlas, transit.walks)
     if traveller.hires:
         routes += taxi_routes(atlas, whereabouts.sites)
+    bar_short_cuts(atlas, routes)
     delayed = settings.delay_rates().values()
     network = Network(
         name=city.name,

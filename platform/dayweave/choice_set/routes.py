@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 from dayweave.choice_set.atlas import Atlas, Site, positions, whole_minutes
 from dayweave.choice_set.legs import Leg
+from dayweave.choice_set.timed_paths import TimedPath, timed_paths
+from dayweave.city.hours import Window
 from dayweave.model import polyline
+from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.network import Route
 from dayweave.model.settings import TAXI
 from dayweave.model.traveller import Traveller
-from dayweave.routing.streets.router import Path, straight
+from dayweave.routing.streets.router import straight
 
 _LONGEST_WALK_WITH_VEHICLE = 120
 
@@ -26,6 +29,17 @@ class Walk(NamedTuple):
     goal: Site
     minutes: int | None = None
     mode: str = "walk"
+
+
+class _Way(NamedTuple):
+    """`number` tells it from others between the same sites. It may bring its own `minutes`."""
+
+    origin: Site
+    goal: Site
+    timed: TimedPath
+    one_way: bool
+    number: int
+    minutes: int | None = None
 
 
 def walking_routes(
@@ -60,38 +74,51 @@ def walking_routes(
             directed[walk[:2]] = walk
             if walk.minutes is None:
                 directed[walk.goal, walk.origin] = Walk(origin=walk.goal, goal=walk.origin)
+    walks = [walk for walk, _ in wanted.values()]
     both_ways = [
-        _route(atlas, "walk", walk.origin, walk.goal, path, minutes=minutes)
-        for walk, path, minutes in _traced(atlas, "walk", [walk for walk, _ in wanted.values()])
-        if path.seconds <= 60 * wanted[frozenset(walk[:2])][1]
+        _route(atlas, "walk", way)
+        for way in _traced(atlas, "walk", walks, one_way=False)
+        if way.timed.path.seconds <= 60 * wanted[frozenset((way.origin, way.goal))][1]
     ]
     return both_ways + _one_way_routes(atlas, "walk", list(directed.values()))
 
 
 def _one_way_routes(atlas: Atlas, mode: str, walks: list[Walk]) -> list[Route]:
-    return [
-        _route(atlas, mode, walk.origin, walk.goal, path, minutes=minutes, one_way=True)
-        for walk, path, minutes in _traced(atlas, mode, walks)
-    ]
+    return [_route(atlas, mode, way) for way in _traced(atlas, mode, walks, one_way=True)]
 
 
-def _traced(atlas: Atlas, mode: str, walks: list[Walk]) -> Iterator[tuple[Walk, Path, int | None]]:
-    """Each that can be made, with its path and any minutes of its own."""
+def _traced(atlas: Atlas, mode: str, walks: list[Walk], *, one_way: bool) -> Iterator[_Way]:
+    """The ways of each that can be made."""
     by_origin: dict[Site, list[Walk]] = defaultdict(list)
     for walk in walks:
         by_origin[walk.origin].append(walk)
     for origin, some in by_origin.items():
-        paths = atlas.paths(mode, origin, [walk.goal for walk in some])
-        for walk, path in zip(some, paths, strict=True):
-            is_detour = path is None or path.seconds > 60 * (walk.minutes or 0) + 1
-            if not (walk.minutes and is_detour):
-                if path:
-                    yield walk, path, walk.minutes
-            elif path and atlas.wheelchair:  # the short way may have steps
-                yield walk, path, None
-            else:  # in a station, or off the map
-                start, end = positions(walk[:2])
-                yield walk, straight(start, end, atlas.settings.speeds.walk), walk.minutes
+        goals = [walk.goal for walk in some]
+        found = timed_paths(atlas, mode, origin, goals, both_ways=not one_way)
+        for walk, paths in zip(some, found, strict=True):
+            paths, minutes = _of_change(atlas, walk, paths) if walk.minutes else (paths, None)
+            for number, timed in enumerate(paths):
+                yield _Way(
+                    origin=origin,
+                    goal=walk.goal,
+                    timed=timed,
+                    one_way=one_way,
+                    number=number,
+                    minutes=minutes,
+                )
+
+
+def _of_change(
+    atlas: Atlas, walk: Walk, paths: list[TimedPath]
+) -> tuple[list[TimedPath], int | None]:
+    """The path to show for a walk that brings its own minutes, and those minutes if they hold."""
+    in_time = [each for each in paths if each.path.seconds <= 60 * (walk.minutes or 0) + 1]
+    if always := [each for each in in_time if not each.hours]:
+        return always[:1], walk.minutes
+    if paths and (in_time or atlas.wheelchair):  # the short way may have a gate, or steps
+        return paths, walk.minutes if len(in_time) == len(paths) else None
+    start, end = positions(walk[:2])  # in a station, or off the map
+    return [TimedPath(straight(start, end, atlas.settings.speeds.walk))], walk.minutes
 
 
 def cycled_routes(atlas: Atlas, needed: list[Walk]) -> list[Route]:
@@ -103,10 +130,7 @@ def cycled_routes(atlas: Atlas, needed: list[Walk]) -> list[Route]:
 def vehicle_routes(atlas: Atlas, vehicle: str, drop_offs: Collection[Site]) -> list[Route]:
     """Between all the sites where a vehicle can stand, or stop for a moment."""
     sites = [site for site in atlas.sites.values() if vehicle in site.parking or site in drop_offs]
-    return [
-        _route(atlas, vehicle, way.origin, way.goal, way.path, one_way=way.one_way)
-        for way in _between(atlas, vehicle, sites)
-    ]
+    return [_route(atlas, vehicle, way) for way in _between(atlas, vehicle, sites)]
 
 
 def taxi_routes(atlas: Atlas, sites: list[Site]) -> list[Route]:
@@ -116,39 +140,44 @@ def taxi_routes(atlas: Atlas, sites: list[Site]) -> list[Route]:
     routes = []
     for way in _between(atlas, "car", sites):
         on_foot = atlas.walk_minutes(to_road[way.origin] + to_road[way.goal])
-        minutes = tariff.wait + whole_minutes(way.path.seconds / 60 + on_foot)
-        route = _route(atlas, TAXI, way.origin, way.goal, way.path, minutes, way.one_way)
-        fare = round(tariff.base + tariff.per_km * way.path.metres / 1000, 2)
+        path = way.timed.path
+        minutes = tariff.wait + whole_minutes(path.seconds / 60 + on_foot)
+        # The route begins when the taxi is called.
+        hours = way.timed.hours and _earlier(way.timed.hours, tariff.wait)
+        route = _route(atlas, TAXI, way._replace(timed=TimedPath(path, hours), minutes=minutes))
+        fare = round(tariff.base + tariff.per_km * path.metres / 1000, 2)
         routes.append(route.model_copy(update={"cost": fare}))
     return routes
 
 
-class _Way(NamedTuple):
-    origin: Site
-    goal: Site
-    path: Path
-    one_way: bool
+def _earlier(hours: Window, minutes: int) -> Window:
+    opens, closes = hours
+    return max(opens - minutes, 0), closes if closes == LAST_MINUTE else max(closes - minutes, 0)
 
 
 def _between(atlas: Atlas, mode: str, sites: list[Site]) -> Iterator[_Way]:
     """The paths between every two sites. Two directions that are alike make one."""
     paths = {
-        (origin, goal): path
+        (origin, goal): some
         for origin in sites
-        for goal, path in zip(sites, atlas.paths(mode, origin, sites), strict=True)
-        if path and goal is not origin
+        for goal, some in zip(sites, timed_paths(atlas, mode, origin, sites), strict=True)
+        if goal is not origin
     }
     while paths:
         origin, goal = next(iter(paths))
-        path = paths.pop((origin, goal))
-        back = paths.get((goal, origin))
-        alike = back is not None and _alike(path, back)
+        some = paths.pop((origin, goal))
+        alike = _alike(some, paths.get((goal, origin), []))
         if alike:
             del paths[goal, origin]
-        yield _Way(origin=origin, goal=goal, path=path, one_way=not alike)
+        for number, timed in enumerate(some):
+            yield _Way(origin=origin, goal=goal, timed=timed, one_way=not alike, number=number)
 
 
-def _alike(path: Path, back: Path) -> bool:
+def _alike(ways_there: list[TimedPath], ways_back: list[TimedPath]) -> bool:
+    if any(len(ways) != 1 or ways[0].hours for ways in (ways_there, ways_back)):
+        return False
+    path = ways_there[0].path
+    back = ways_back[0].path
     same_time = whole_minutes(path.seconds / 60) == whole_minutes(back.seconds / 60)
     return (
         same_time
@@ -157,23 +186,17 @@ def _alike(path: Path, back: Path) -> bool:
     )
 
 
-def _route(
-    atlas: Atlas,
-    mode: str,
-    origin: Site,
-    goal: Site,
-    path: Path,
-    minutes: int | None = None,
-    one_way: bool = False,
-) -> Route:
-    name = f"{mode}.{origin.id}.{goal.id}"
+def _route(atlas: Atlas, mode: str, way: _Way) -> Route:
+    name = f"{mode}.{way.origin.id}.{way.goal.id}"
+    path = way.timed.path
     fields: dict[str, Any] = {
-        "id": name,
-        "from": origin.id,
-        "to": goal.id,
+        "id": f"{name}.{way.number + 1}" if way.number else name,
+        "from": way.origin.id,
+        "to": way.goal.id,
         "mode": mode,
-        "minutes": minutes or whole_minutes(path.seconds / 60),
-        "one_way": one_way or None,
+        "minutes": way.minutes or whole_minutes(path.seconds / 60),
+        "one_way": way.one_way or None,
+        "hours": way.timed.hours,
         "cost": round(atlas.settings.car_cost_per_km * path.metres / 1000, 2)
         if mode == "car"
         else None,

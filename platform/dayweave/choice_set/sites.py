@@ -1,18 +1,19 @@
 """Gives every option of a traveller a place and a window, choosing the places for `find`."""
 
 from dataclasses import dataclass
-from datetime import date
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from dayweave.choice_set import lookup
+from dayweave.choice_set import finding
 from dayweave.choice_set.atlas import Atlas, Site, positions
-from dayweave.choice_set.hours import ALWAYS, Window, assumed_hours, mapped_hours
-from dayweave.choice_set.lookup import Found
+from dayweave.choice_set.gazetteer import Found
+from dayweave.choice_set.lookup import locate
 from dayweave.choice_set.timing import Timing
+from dayweave.choice_set.visiting import Choice, VisitingTimes
 from dayweave.city.geometry import Array, LatLon, metres_between
+from dayweave.city.holidays import LocalDate
 from dayweave.errors import Infeasible
 from dayweave.model.fields import FieldError, Location
 from dayweave.model.traveller import Activity, Option, Terms, Traveller, Where
@@ -22,7 +23,6 @@ _SHORTLIST = 12  # places more than are wanted, which go on from straight lines 
 _SAME_PLACE_METRES = 120
 _OVERRUN = 25  # minutes by which an activity may end later than planned
 _LONGEST_BREAK = 180  # and more, if it is broken off
-_Choice = tuple[Found, list[Window | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,9 @@ class Whereabouts:
         return list(dict.fromkeys([self.home, self.start, self.end, *visited]))
 
 
-def place_traveller(atlas: Atlas, traveller: Traveller, day: date) -> tuple[Traveller, Whereabouts]:
+def place_traveller(
+    atlas: Atlas, traveller: Traveller, day: LocalDate
+) -> tuple[Traveller, Whereabouts]:
     """The traveller with ids for places, and those places."""
     placer = _Placer(atlas, traveller, day)
     activities = []
@@ -86,14 +88,14 @@ def _is_same_place(one: Found, other: Found) -> bool:
 
 
 class _Placer:
-    def __init__(self, atlas: Atlas, traveller: Traveller, day: date) -> None:
+    def __init__(self, atlas: Atlas, traveller: Traveller, day: LocalDate) -> None:
         self._atlas = atlas
         self._traveller = traveller
-        self._day = day
         self._timing = Timing(traveller)
-        self._assumed = atlas.settings.assumed_hours()
+        self._times = VisitingTimes(traveller, self._timing, day, atlas.settings)
         self._spots: dict[LatLon, Site] = {}
-        self.home = self._spot(lookup.locate(atlas, traveller.home, None, ("home",)), "home")
+        self._said: set[str] = set()
+        self.home = self._spot(self._noted(locate(atlas, traveller.home, None, ("home",))), "home")
         self.start = self._spot(self._locate(traveller.start or "home", ("start",)), "the start")
         self.end = self._spot(self._locate(traveller.end or "home", ("end",)), "the end")
         self._given: dict[tuple[int, int], Found] = {}
@@ -116,9 +118,15 @@ class _Placer:
     def _locate(self, place: Where, field: Location) -> Found:
         if place == "home" and self.home.at:
             return Found(name="", at=self.home.at, tags={})
-        found = lookup.locate(self._atlas, place, self.home.at, field)
+        found = self._noted(locate(self._atlas, place, self.home.at, field))
         if self._traveller.wheelchair and found.bars_wheelchairs:
             log.warning("%s: the map has no wheelchair access at %s.", self._traveller.id, place)
+        return found
+
+    def _noted(self, found: Found) -> Found:
+        if found.note and found.note not in self._said:
+            self._said.add(found.note)
+            log.warning("%s: %s", self._traveller.id, found.note)
         return found
 
     def _spot(self, found: Found, purpose: str) -> Site:
@@ -132,6 +140,9 @@ class _Placer:
             self._spots[found.at] = self._atlas.add(
                 name, found.at, "home" if purpose == "home" else ""
             )
+            self._spots[found.at].note = found.note
+            if np.isinf(self._atlas.street_near("walk", found.at)[1]):
+                log.warning("%s: the only way to %s is shut that day.", self._traveller.id, name)
         return self._spots[found.at]
 
     def place(self, index: int, activity: Activity) -> tuple[list[Option], list[Visit]]:
@@ -143,27 +154,23 @@ class _Placer:
             zip(activity.at, activity.options(), strict=True)
         ):
             field = ("activities", index, "at", number)
-            matches = (
-                lookup.with_tags(self._atlas, option.find)
-                if option.find
-                else [self._given[index, number]]
-            )
             if option.find:
+                matches = finding.with_tags(self._atlas, option.find)
                 choices = self._best(activity, option, matches)
             else:
-                choices = [
-                    (found, windows)
-                    for found in matches
-                    if (windows := self._windows(activity, option, found))
-                ]
-            if not choices:
-                faults.append((field, self._why_not(option, matches), bool(matches)))
+                matches = [self._given[index, number]]
+                choices = self._times.at_named(activity, option, matches[0])
+            if not choices and matches:
+                faults.append((field, self._times.why_shut(option, matches), True))
+            elif not choices:
+                faults.append((field, finding.why_none(self._atlas, option.find or {}), False))
             terms: dict[str, Any] = {name: getattr(written, name) for name in Terms.model_fields}
             terms = {
                 name: value for name, value in terms.items() if name in written.model_fields_set
             }
-            for found, windows in choices:
+            for found, windows, is_assumed in choices:
                 site = self._spot(found, activity.id)
+                site.hours_assumed |= is_assumed
                 for window in windows:
                     options.append(
                         Option(
@@ -205,41 +212,7 @@ class _Placer:
             else:
                 raise FieldError(field, fault)
 
-    def _why_not(self, option: Option, matches: list[Found]) -> str:
-        when = (
-            f"open for {option.minutes} minutes at a time that fits the day on "
-            f"{self._day:%A %Y-%m-%d}"
-        )
-        if option.find is None:
-            return f"{matches[0].name} ({matches[0].tags.get('opening_hours')}) is not {when}"
-        if not matches:
-            return lookup.why_none(self._atlas, option.find)
-        return (
-            f"no place with {lookup.describe(option.find)} (of {len(matches)}) is within "
-            f"reach and {when}"
-        )
-
-    def _windows(
-        self, activity: Activity, option: Option, found: Found, assume: bool = False
-    ) -> list[Window | None]:
-        """The option's own window, cut by the place's hours.
-
-        Empty if the place is not open when it is needed.
-        """
-        if "opening_hours" in found.tags:
-            hours = mapped_hours(found.tags["opening_hours"], found.at, self._day)
-        else:
-            hours = assumed_hours(found.tags, self._assumed) if assume else [ALWAYS]
-        if hours == [ALWAYS]:
-            return [option.window]
-        start, end = option.window or ALWAYS
-        cut = [(max(start, opens), min(end, closes)) for opens, closes in hours]
-        if self._timing.starts(activity, option, option.window).any():
-            return [window for window in cut if self._timing.starts(activity, option, window).any()]
-        # The day is impossible whatever the hours, which the solver can explain better.
-        return [window for window in cut if window[0] < min(window[1], self._traveller.day[1])]
-
-    def _best(self, activity: Activity, option: Option, matches: list[Found]) -> list[_Choice]:
+    def _best(self, activity: Activity, option: Option, matches: list[Found]) -> list[Choice]:
         """The open places that take the traveller least out of their way.
 
         The second is the nearest to home, which serves a tour of its own.
@@ -253,7 +226,7 @@ class _Placer:
         shortlist = self._open(activity, option, nearest, option.count + _SHORTLIST)
         if not shortlist:
             return []
-        goals = np.vstack([anchors, [found.at for found, _ in shortlist]])
+        goals = np.vstack([anchors, [each.found.at for each in shortlist]])
         # A bike goes nearly wherever a car does.
         mode = "bike" if self._traveller.vehicles else "walk"
         minutes = np.array([self._atlas.minutes(mode, anchor, goals) for anchor in self._anchors])
@@ -263,22 +236,22 @@ class _Placer:
         if option.count > 1 and best:
             from_home = metres_between(positions([self.home]), where)
             local = self._open(activity, option, [matches[n] for n in from_home.argsort()], 1)[0]
-            if not _is_same_place(local[0], best[0][0]):
-                others = [each for each in best[1:] if not _is_same_place(local[0], each[0])]
+            is_cut_off = local in shortlist and local not in best
+            if not (is_cut_off or _is_same_place(local.found, best[0].found)):
+                others = [each for each in best[1:] if not _is_same_place(local.found, each.found)]
                 best = [best[0], local, *others]
         return best[: option.count]
 
     def _open(
         self, activity: Activity, option: Option, nearest: list[Found], most: int
-    ) -> list[_Choice]:
-        """The first places that are open; or if none is by its assumed hours, without those."""
-        choices: list[_Choice] = []
-        for assume in (True, False):
+    ) -> list[Choice]:
+        """The first places that are open; or if none is, those that may be."""
+        choices: list[Choice] = []
+        for stretch in (False, True):
             for found in nearest:
-                if any(_is_same_place(found, other) for other, _ in choices):
+                if any(_is_same_place(found, each.found) for each in choices):
                     continue
-                if windows := self._windows(activity, option, found, assume):
-                    choices.append((found, windows))
+                choices += self._times.at(activity, option, found, stretch=stretch)
                 if len(choices) == most:
                     break
             if choices:

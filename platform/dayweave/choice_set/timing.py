@@ -4,8 +4,8 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from dayweave.choice_set.hours import ALWAYS, Window
 from dayweave.city.geometry import Array
+from dayweave.city.hours import ALWAYS, Window
 from dayweave.model.traveller import Activity, Option, Traveller
 
 OVERTIME = 120  # minutes after the end of the day for which a late traveller still finds transit

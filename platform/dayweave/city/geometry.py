@@ -3,6 +3,7 @@
 A position is (latitude, longitude) in degrees, along an array's last axis.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ _EARTH_METRES = 6_371_000.0
 
 
 class Box(NamedTuple):
-    """An area of the map, in degrees."""
+    """An area of the map, in degrees. It spans the antimeridian if `west` is more than `east`."""
 
     west: float
     south: float
@@ -24,7 +25,44 @@ class Box(NamedTuple):
 
     def holds(self, lat: Any, lon: Any) -> Any:
         """Whether a position, or each of an array of them, lies inside."""
-        return (self.south <= lat) & (lat <= self.north) & (self.west <= lon) & (lon <= self.east)
+        if self.west <= self.east:
+            is_between = (self.west <= lon) & (lon <= self.east)
+        else:
+            is_between = (self.west <= lon) | (lon <= self.east)
+        return (self.south <= lat) & (lat <= self.north) & is_between
+
+    @staticmethod
+    def around(positions: Array) -> "Box":
+        """The smallest that holds some positions."""
+        south, west = unwrapped(positions, positions[0]).min(axis=0).tolist()
+        north, east = unwrapped(positions, positions[0]).max(axis=0).tolist()
+        return Box(west=wrapped(west), south=south, east=wrapped(east), north=north)
+
+
+def wrapped(lon: float) -> float:
+    """A longitude between -180 and 180."""
+    return lon if abs(lon) <= 180 else (lon + 180) % 360 - 180
+
+
+def unwrapped(positions: ArrayLike, origin: ArrayLike) -> Array:
+    """Positions whose longitudes run on from an origin's, past 180 degrees if need be."""
+    found = np.array(positions, dtype=float)
+    found[..., 1] -= 360 * np.round((found[..., 1] - np.asarray(origin)[1]) / 360)
+    return found
+
+
+def middle(positions: Sequence[LatLon]) -> LatLon:
+    """The mean of a few positions that are near each other."""
+    first = positions[0][1]
+    lons = [lon - 360 * round((lon - first) / 360) for _, lon in positions]
+    return sum(lat for lat, _ in positions) / len(positions), wrapped(sum(lons) / len(lons))
+
+
+def flattened(positions: ArrayLike, origin: ArrayLike) -> Array:
+    """Metres north and east of an origin that is near."""
+    start = np.asarray(origin, dtype=float)
+    scale = np.radians(_EARTH_METRES) * np.array([1, np.cos(np.radians(start[0]))])
+    return np.asarray((unwrapped(positions, start) - start) * scale)
 
 
 def in_space(positions: ArrayLike) -> Array:

@@ -13,6 +13,7 @@ from dayweave.cli import console
 from dayweave.cli.options import (
     Alternatives,
     Bounds,
+    Encoding,
     Json,
     MemoryLimit,
     NonDominated,
@@ -22,6 +23,7 @@ from dayweave.cli.options import (
     Timing,
     Traveller,
 )
+from dayweave.formats import encodings
 from dayweave.model.request import Request
 from dayweave.results.text import day_text
 
@@ -124,6 +126,7 @@ def solve(
     non_dominated: NonDominated = False,
     time_limit: TimeLimit = Request.time_limit,
     memory_limit: MemoryLimit = Request.memory_limit,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Plan one day from files, with no database."""
@@ -135,7 +138,7 @@ def solve(
         time_limit=time_limit,
         memory_limit=memory_limit,
     )
-    with console.explained(as_json):
+    with console.explained(as_json), encodings.chosen(encoding):
         found = dayweave.solve(network, traveller, support_points, **asdict(request))
     console.result(found.to_dict(), as_json, day_text(found))
 

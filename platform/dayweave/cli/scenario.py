@@ -7,7 +7,8 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Json, Scenario, SupportPoints, Yes, group, pair
+from dayweave.cli.options import Encoding, Json, Scenario, SupportPoints, Yes, group, pair
+from dayweave.formats import encodings
 
 app = group("Scenarios: a city on a date, with settings and travellers.")
 
@@ -25,10 +26,11 @@ def create(
         Path | None, typer.Option(metavar="FILE", help="Delays, fares and fees of your own.")
     ] = None,
     support_points: SupportPoints = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Create a scenario."""
-    with dayweave.connect() as store:
+    with encodings.chosen(encoding), dayweave.connect() as store:
         made = store.create_scenario(
             name, city, date=date, settings=settings, support_points=support_points
         )

@@ -7,7 +7,8 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Json, Scenario, TimeLimit, Traveller, pair, split
+from dayweave.cli.options import Encoding, Json, Scenario, TimeLimit, Traveller, pair, split
+from dayweave.formats import encodings
 from dayweave.model.request import DAYS, Request
 from dayweave.results.text import day_text, simulation_lines
 
@@ -103,6 +104,7 @@ def fit(
         bool | None,
         typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear."),
     ] = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Learn delays from observed travel times.
@@ -111,17 +113,18 @@ def fit(
     """
     from dayweave.formats.yaml_writing import to_yaml
 
-    found = dayweave.fit(
-        records,
-        output,
-        support_points=support_points,
-        network=network,
-        mode=mode,
-        zones=split(zones),
-        weekends=weekends,
-        exclude=split(exclude),
-        day_first=day_first,
-    )
+    with encodings.chosen(encoding):
+        found = dayweave.fit(
+            records,
+            output,
+            support_points=support_points,
+            network=network,
+            mode=mode,
+            zones=split(zones),
+            weekends=weekends,
+            exclude=split(exclude),
+            day_first=day_first,
+        )
     console.say(f"Fitted {found['trips']:,} trips on {found['days']:,} days.", aside=True)
     written = (
         f"Wrote {output}; use it with `dayweave scenario create NAME --city CITY --settings FILE`."

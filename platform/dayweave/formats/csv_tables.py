@@ -9,7 +9,6 @@ from pathlib import Path
 
 from dayweave.errors import InputError
 from dayweave.formats.cells import time_of
-from dayweave.formats.sheets import MOST_CSV_MEGABYTES as MOST_CSV_MEGABYTES
 from dayweave.formats.sheets import sheets_of
 from dayweave.model.fields import did_you_mean, with_plain_minus
 from dayweave.progress import log

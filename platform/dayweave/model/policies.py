@@ -5,16 +5,21 @@ from itertools import pairwise
 from typing import Any
 
 from dayweave.model.fields import FieldError, Location, did_you_mean
+from dayweave.model.names import plain
 from dayweave.model.network import STREET_MODES, Line, Network, Parking, Place, Route, Ticket
 from dayweave.model.settings import EVERY_LINE, Closure, Settings, TicketTerms
 
 
 def named(name: str, names: Iterable[Iterable[str | None]], what: str, field: Location) -> set[int]:
-    """The positions of the things that go by a name, in any letter case. There must be some."""
+    """The positions of the things that go by a name, in any letter case, and failing that
+    without accents. There must be some.
+    """
     listed = [[each for each in own if each] for own in names]
     found = {
         number for number, own in enumerate(listed) if name.casefold() in map(str.casefold, own)
     }
+    if not found and (wanted := plain(name)):
+        found = {number for number, own in enumerate(listed) if wanted in map(plain, own)}
     if not found:
         remedy = did_you_mean(name, sorted({own[0] for own in listed if own}))
         raise FieldError(field, f"there is no {what} '{name}'; {remedy}")

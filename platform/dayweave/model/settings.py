@@ -1,8 +1,9 @@
 """The settings file of a scenario: the assumptions that a map and a timetable do not hold."""
 
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from dayweave.model.fields import (
     Amount,
@@ -28,6 +29,7 @@ from dayweave.model.uncertainty import Uncertainty
 
 EVERY_LINE = "city"  # the ticket that is good on them all
 
+_CLOCK_WORDS = re.compile("noon|[ap]m")
 _Priced = TypeVar("_Priced", bound=Record)
 
 
@@ -55,20 +57,27 @@ def _usual_delays() -> dict[str, Delay]:
     }
 
 
-def _usual_hours() -> dict[str, tuple[int, int]]:
-    return {
-        "shop": (9 * 60, 18 * 60),
-        **dict.fromkeys(("shop=supermarket", "shop=convenience"), (8 * 60, 21 * 60)),
-        "shop=bakery": (7 * 60, 18 * 60),
-        **dict.fromkeys(
-            ("amenity=pharmacy", "amenity=doctors", "amenity=dentist"), (9 * 60, 18 * 60)
-        ),
-        **dict.fromkeys(
-            ("amenity=post_office", "amenity=bank", "amenity=library"), (9 * 60, 17 * 60)
-        ),
-        "amenity=cafe": (8 * 60, 18 * 60),
-        **dict.fromkeys(("amenity=restaurant", "amenity=pub", "amenity=bar"), (12 * 60, 23 * 60)),
-    }
+def _daily_or_weekly(value: Any) -> str:
+    """Text with a weekday, a month or several spells is in OpenStreetMap's syntax."""
+    is_weekly = isinstance(value, str) and re.search(
+        "[a-z]{2}|[,;/]", _CLOCK_WORDS.sub("", value.lower())
+    )
+    return "<weekly>" if is_weekly else "<daily>"
+
+
+def _weekly_hours(text: str) -> str:
+    from opening_hours import validate
+
+    if not validate(text):
+        raise ValueError('write two times, or hours such as "Mo-Fr 09:00-17:00; PH off"')
+    return text
+
+
+OpeningHours = Annotated[
+    Annotated[Span, Tag("<daily>")]
+    | Annotated[str, AfterValidator(_weekly_hours), Tag("<weekly>")],
+    Discriminator(_daily_or_weekly),
+]
 
 
 class Speeds(Record):
@@ -191,7 +200,9 @@ class Settings(Record):
     currency: Name | None = None
     price_level: Annotated[Amount, Field(gt=0)] | None = None
     parking: ParkingFees = Field(default_factory=ParkingFees)
-    opening_hours: Keyed[Name, Span] = {}
+    opening_hours: Keyed[Name, OpeningHours] = {}
+    region: Name | None = None
+    holiday: bool | None = None
     choices: Choices = Field(default_factory=Choices)
     closed_lines: Annotated[Values[Name], BeforeValidator(listed)] = []
     closed_streets: Annotated[
@@ -244,12 +255,6 @@ class Settings(Record):
             for key in ("base", "per_km", "fee", "fee_per_hour"):
                 part.pop(key, None)
         return Settings.model_validate(data)
-
-    def assumed_hours(self) -> dict[str, tuple[int, int]]:
-        """When places without mapped hours are open, by `key=value` or `key`: those given, then the
-        defaults.
-        """
-        return _usual_hours() | self.opening_hours
 
 
 def merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

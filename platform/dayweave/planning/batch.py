@@ -79,6 +79,8 @@ def plan_each(
             up_to_date.append(record.id)
         else:
             to_plan.append(record.id)
+    if to_plan and (advice := planner.world.city.advice):
+        log.info("%s", advice)
     if up_to_date:
         counts = len(up_to_date), len(up_to_date) + len(to_plan)
         log.info("Up to date, and not planned again without --force: %d of %d.", *counts)

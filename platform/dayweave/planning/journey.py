@@ -9,11 +9,13 @@ from dayweave.choice_set.lookup import locate
 from dayweave.city.city import City
 from dayweave.city.clocks import DayClock, clock_on
 from dayweave.city.currency import in_local_prices
+from dayweave.city.holidays import local_date
 from dayweave.errors import Infeasible
 from dayweave.model import polyline
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
+from dayweave.planning.by_street import first_way
 from dayweave.planning.by_transit import Rides, first_rides
 from dayweave.progress import log
 from dayweave.results.containers import Table
@@ -41,9 +43,13 @@ def trip(
 
     With `transit` that may be a walk, where a map shows the way.
     """
-    atlas = Atlas(city, in_local_prices(city, settings))
+    during = depart, depart + _LOOK_AHEAD
+    local = local_date(city, settings, day)
+    atlas = Atlas(city, in_local_prices(city, settings), day=local, during=during)
     start = locate(atlas, ends[0], None, ("from",))
     end = locate(atlas, ends[1], start.at, ("to",))
+    for note in filter(None, (start.note, end.note)):
+        log.warning("%s", note)
     origin = atlas.add(start.name or "the start", start.at)
     goal = atlas.add(end.name or "the end", end.at)
     clocks = clock_on(city.timetable, day.toordinal())
@@ -66,11 +72,11 @@ def trip(
             fare |= _fare(service, rides.stages, atlas.settings)
     if not steps:
         how = f"by transit after {shown(depart)} on {day}" if mode == "transit" else f"by {mode}"
-        why = (
-            f" {city.name} was loaded without --gtfs."
-            if mode == "transit" and not city.timetable
-            else ""
-        )
+        why = ""
+        if mode == "transit" and not city.timetable:
+            why = f" {city.name} was loaded without --gtfs."
+        elif mode != "transit" and atlas.is_ever_joined(mode, origin, goal):
+            why = f" A street or a gate on the way is shut after {shown(depart)} on {day}."
         raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}")
     written = [step | {name: shown(step[name]) for name in ("start", "end")} for step in steps]
     return Trip(
@@ -124,9 +130,10 @@ def _step(
 
 def _street(atlas: Atlas, mode: str, origin: Site, goal: Site, start: float) -> list[StepRow]:
     """A car is walked to and from, where a door is off its streets."""
-    (path,) = atlas.paths(mode, origin, [goal])
-    if path is None:
+    if (way := first_way(atlas, mode, origin, goal, start)) is None:
         return []
+    path = way.path
+    start += way.wait
     doors = sum(
         atlas.street_near(mode, site.at)[1] for site in (origin, goal) if site.at and mode == "car"
     )
@@ -140,7 +147,7 @@ def _street(atlas: Atlas, mode: str, origin: Site, goal: Site, start: float) -> 
 def _ridden(
     atlas: Atlas, service: Service, rides: Rides, ends: tuple[Site, Site], depart: int
 ) -> list[StepRow]:
-    steps = []
+    steps: list[StepRow] = []
     here = ends[0]
     now: float = depart
     walked = 0.0
@@ -148,8 +155,12 @@ def _ridden(
         ride = _ride(service, stage)
         board, alight = service.patterns[stage.line].calls[[stage.board, stage.alight], 0].tolist()
         # A rule may allow a change in less time than its walk.
-        minutes = min(stage.walked - walked, ride["start"] - now)
-        steps += [*_walk(atlas, here, atlas.add_stop(ride["from"], board), now, minutes), ride]
+        minutes = min(stage.walked - walked, ride["start"] - now) if steps else rides.first_walk
+        steps += _walk(atlas, here, atlas.add_stop(ride["from"], board), now, minutes)
+        if (hurry := round(60 * (now + minutes - ride["start"]))) > 0:
+            spare = round(ride["start"] - steps[-1]["start"], 1)
+            steps[-1] |= {"end": ride["start"], "minutes": spare, "hurry_seconds": hurry}
+        steps.append(ride)
         here = atlas.add_stop(ride["to"], alight)
         now = stage.arrival
         walked = stage.walked
@@ -159,10 +170,11 @@ def _ridden(
 def _walk(atlas: Atlas, origin: Site, goal: Site, start: float, minutes: float) -> list[StepRow]:
     if not minutes:
         return []
-    (path,) = atlas.paths("walk", origin, [goal])
-    is_taken = path is not None and abs(path.seconds - 60 * minutes) <= 1
-    metres = path.metres if path and is_taken else minutes / atlas.walk_minutes(1)
-    return [_step("route", "walk", (origin.name, goal.name), start, minutes, metres)]
+    ends = origin.name, goal.name
+    way = first_way(atlas, "walk", origin, goal, start)
+    if way and 60 * abs(way.minutes - minutes) <= 1:
+        return [_step("route", "walk", ends, start + way.wait, minutes - way.wait, way.path.metres)]
+    return [_step("route", "walk", ends, start, minutes, minutes / atlas.walk_minutes(1))]
 
 
 def _ride(service: Service, stage: Stage) -> StepRow:

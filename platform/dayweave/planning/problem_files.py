@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from dayweave.formats.csv_tables import MOST_CSV_MEGABYTES
 from dayweave.formats.reading import Source, read
+from dayweave.formats.sheets import MOST_CSV_MEGABYTES
 from dayweave.formats.support_csv import read_support, write_support
 from dayweave.formats.text import File, writing
 from dayweave.formats.yaml_writing import to_yaml

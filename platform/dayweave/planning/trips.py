@@ -1,7 +1,6 @@
 """Checks the arguments of a single journey."""
 
 import datetime
-import re
 
 from dayweave.city.calendar import service_date
 from dayweave.errors import InputError
@@ -14,13 +13,13 @@ from dayweave.model.traveller import Point
 from dayweave.planning import journey
 from dayweave.progress import log
 from dayweave.results.summaries import Trip
+from dayweave.store import cities
 from dayweave.store.database import Database
 from dayweave.store.maps import open_city
 
 End = str | tuple[float, float]
 
 _MODES = (*STREET_MODES, "transit")
-_COORDINATES = re.compile(r"\s*([+-]?\d+(?:\.\d*)?)\s*[,; ]\s*([+-]?\d+(?:\.\d*)?)\s*")
 
 
 def trip(
@@ -41,6 +40,8 @@ def trip(
         raise InputError(f"depart: {error}") from None
     settings = read(Settings, {"speeds": {"walk": walk_speed}}).model
     city = open_city(db, name)
+    if advice := cities.find(db, name).advice:
+        log.info("%s", advice)
     day = parse_date(date, "date") if date else None
     if mode == "transit" or day is None:
         day = service_date(city, day)
@@ -53,8 +54,4 @@ def trip(
 
 
 def _where(end: End) -> str | Point:
-    if isinstance(end, str):
-        if not (match := _COORDINATES.fullmatch(end)):
-            return end
-        end = float(match[1]), float(match[2])
-    return read(Point, {"lat": end[0], "lon": end[1]}).model
+    return end if isinstance(end, str) else read(Point, {"lat": end[0], "lon": end[1]}).model

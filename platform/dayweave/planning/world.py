@@ -51,7 +51,7 @@ class World:
 
     # Raise this when a release numbers nodes or moves differently, or would make another problem
     # from the same inputs. Stored supernetworks and plans are then made afresh when next asked for.
-    EDITION = 2
+    EDITION = 3
 
     def __init__(self, db: Database, scenario: str) -> None:
         self._db = db

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dayweave.city.geometry import unwrapped, wrapped
 from dayweave.model import polyline
 from dayweave.model.clock import wall_clock
 from dayweave.report.style import INK, MUTED, Figure, figure, label, line, stroke
@@ -40,6 +41,7 @@ def _frame(plan: Plan) -> tuple[Positions, Positions, Positions] | None:
     points = np.vstack([_way(plan, step) for step in plan.steps])
     if not len(points):
         return None
+    points = unwrapped(points, points[0])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     scale = _METRES_A_DEGREE * np.array([1, np.cos(np.radians(middle[0]))])
     return middle, scale, 1.2 * (points.max(axis=0) - middle) * scale + 150
@@ -56,7 +58,7 @@ def extent(plan: Plan) -> tuple[float, float, float, float] | None:
     reach = np.array([max(half[0], 1.3 * half[1]), max(half[1], 2.1 * half[0])]) * 1.1 / scale
     (south, west) = middle - reach
     (north, east) = middle + reach
-    return west, south, east, north
+    return wrapped(west), south, wrapped(east), north
 
 
 def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
@@ -69,7 +71,10 @@ def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
         points = [
             p
             for way in ways
-            for p in (*np.rint((way - middle) * scale).astype(int).tolist(), (None, None))
+            for p in (
+                *np.rint((unwrapped(way, middle) - middle) * scale).astype(int).tolist(),
+                (None, None),
+            )
         ]
         return [point[1] for point in points], [point[0] for point in points]
 

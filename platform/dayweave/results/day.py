@@ -10,6 +10,7 @@ from dayweave.results.plan import Plan, Step, Times
 VERBS = {"walk": "Walk", "bike": "Cycle", "car": "Drive"}
 _MOST_STREETS = 5
 _MOST_SIGNS = 2
+_NEAR_MINUTES = 30
 
 
 def day_rows(plan: Plan) -> list[tuple[str, str]]:
@@ -103,7 +104,8 @@ def _activity(plan: Plan, step: Step) -> str:
     early = step.begins.median - step.start.median if step.begins else 0
     waiting = f" (you are there about {duration(early)} before)" if early else ""
     until = "breaking off at" if step.part == 1 else "until"
-    return f"{what}{where}, {until} {span(step.end)}{waiting}"
+    assumed = " (opening hours assumed)" * bool(step.hours_assumed)
+    return f"{what}{where}{assumed}, {until} {span(step.end)}{waiting}"
 
 
 def _ride(plan: Plan, step: Step) -> str:
@@ -128,6 +130,7 @@ def _way(plan: Plan, steps: list[Step], later: Sequence[Step]) -> str:
     if metres := sum(step.metres or 0 for step in routes):
         in_km = f"{metres / 1000:.1f} km"
         facts.append(in_km if metres >= 950 else f"{max(round(metres, -1), 10):.0f} m")
+    facts += [fact for step in routes for fact in _hours_of_way(step)]
     parks = steps[-1].kind == "park" and goal != plan.home_place
     if parks and steps[-1].max_stay is not None:
         facts.append(f"stay at most {duration(steps[-1].max_stay)}")
@@ -135,6 +138,16 @@ def _way(plan: Plan, steps: list[Step], later: Sequence[Step]) -> str:
         facts.append(f"it closes at {wall_clock(parse_time(steps[-1].window[1]))}")
     verb = VERBS.get(str(routes[0].mode), str(routes[0].mode).capitalize())
     return f"{verb} {towards}{_via(routes)}{', and park' * parks} ({', '.join(facts)})"
+
+
+def _hours_of_way(step: Step) -> Iterator[str]:
+    """Those that somebody who is a little early or late would need to know."""
+    if step.window:
+        opens, closes = map(parse_time, step.window)
+        if opens and step.start.earliest < opens + _NEAR_MINUTES:
+            yield f"shut if you set out before {wall_clock(opens)}"
+        if closes < step.start.latest + _NEAR_MINUTES:
+            yield f"shut if you set out after {wall_clock(closes)}"
 
 
 def _via(routes: list[Step]) -> str:

@@ -28,6 +28,7 @@ class PlaceFacts(TypedDict, total=False):
     name: str
     lat: float
     lon: float
+    note: str  # such as what a doubtful name was taken to mean
 
 
 class SearchFigures(TypedDict, total=False):

@@ -54,7 +54,9 @@ class Step:
     first. `shape` is the way over the map, as an encoded polyline, and a ride's `metres` are along
     it. A ride has a `vehicle` if the bike is taken aboard. An activity that is broken off after
     `break_after` minutes is two steps, `part` 1 and 2. A `park` step's `window` is the car park's
-    hours. `meter` is the part of `money` that a parked vehicle runs up meanwhile.
+    hours, and a route's is when it can be begun. `meter` is the part of `money` that a parked
+    vehicle runs up meanwhile. An activity has `hours_assumed` if the map does not say that its
+    place is open then.
     """
 
     kind: str
@@ -85,6 +87,7 @@ class Step:
     meter: float | None = None
     part: int | None = None
     break_after: int | None = None
+    hours_assumed: bool | None = None
 
     def __post_init__(self) -> None:
         if self.kind == "ride" and self.shape and self.metres is None:

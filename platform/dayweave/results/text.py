@@ -133,6 +133,7 @@ def summary_lines(plan: Plan) -> Iterator[str]:
         else f"not proved best: another plan may be up to {plan.gap:.3f} better"
     )
     timing = ", timed with hindsight" if plan.timing == "hindsight" else ""
+    yield from (place["note"] for place in plan.places.values() if "note" in place)
     yield from _early_starts(plan)
     yield _cost(plan)
     yield f"Disutility {plan.value:.3f} ({objective}{timing}), {proof}."
@@ -163,7 +164,11 @@ def trip_text(trip: dict[str, Any]) -> str:
                 f" via {', '.join(step['via'])}" if step.get("via") else ""
             )
         when = f"{time_text(step['start'])}–{time_text(step['end'])}"
-        lines.append(f"  {when}  {what} to {step['to']} ({step['metres']:,} m)")
+        hurry = step.get("hurry_seconds")
+        facts = f"{step['metres']:,} m" + f"; hurry: at this pace you miss it by {hurry} s" * bool(
+            hurry
+        )
+        lines.append(f"  {when}  {what} to {step['to']} ({facts})")
     return "\n".join(lines)
 
 

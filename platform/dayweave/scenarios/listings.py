@@ -8,7 +8,9 @@ from dayweave.store.travellers import TravellerRecord
 
 def city_summary(record: CityRecord) -> CitySummary:
     """What a city holds."""
-    return CitySummary(name=record.name, kind=record.kind, **record.summary)
+    held = {key: value for key, value in record.summary.items() if key != "reading"}
+    advice = {"advice": record.advice} if record.advice else {}
+    return CitySummary(name=record.name, kind=record.kind, **held | advice)
 
 
 def scenario_summary(record: ScenarioRecord) -> ScenarioSummary:

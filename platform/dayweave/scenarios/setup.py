@@ -110,10 +110,15 @@ def _checked(
         settings.model.uncertainty.overridden_by(None)
     if not isinstance(ground, Network):
         from dayweave.city.calendar import service_date
+        from dayweave.city.holidays import local_date
 
         day = service_date(ground, day)
         if not date:
             log.info("No date was given, so %s is on %s.", name, day.strftime("%A %Y-%m-%d"))
+        local = local_date(ground, settings.model, day)
+        if local.declared is None and (holiday := local.holiday()):
+            said = f"{day} is {holiday} in {local.region}"
+            log.info("%s, so holiday hours hold; set `holiday: false` if they should not.", said)
     return ScenarioRecord(
         name=name,
         version=uuid.uuid4().hex,

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dayweave.choice_set import lookup
 from dayweave.choice_set.atlas import Atlas
+from dayweave.choice_set.on_map import check_on_map
 from dayweave.city.city import City
 from dayweave.formats.text import legible
+from dayweave.model.coordinates import is_on_globe, parse_position
 from dayweave.model.fields import FieldError, Location
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point, Traveller
@@ -62,7 +63,7 @@ class Tally:
         for entry, field, point in points:
             try:
                 if entry is not last:
-                    lookup.locate(atlas, point, None, field)
+                    check_on_map(atlas, point, field)
             except FieldError as error:
                 last = entry
                 self._off_map += 1
@@ -102,4 +103,8 @@ class Tally:
 def _points(traveller: Traveller) -> Iterator[tuple[Location, Point]]:
     places = [("home", traveller.home), ("start", traveller.start), ("end", traveller.end)]
     places += [(each.id, option.place) for each in traveller.activities for option in each.at]
-    return (((name,), place) for name, place in places if isinstance(place, Point))
+    for name, place in places:
+        if isinstance(place, Point):
+            yield (name,), place
+        elif place and "." in place and (at := parse_position(place)) and is_on_globe(*at):
+            yield (name,), Point(lat=at[0], lon=at[1])

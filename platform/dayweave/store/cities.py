@@ -19,6 +19,9 @@ from dayweave.store.names import city_key, unknown
 
 _BATCH = 5_000
 ABANDONED_AFTER_HOURS = 6
+READING = 2  # raise this, and say below what is new, when more is read from maps and feeds
+_UNREAD_ON_MAP = ("private roads", "tunnels", "the hours of streets", "squares", "addresses")
+_UNREAD_IN_FEEDS = ("station entrances", "the shapes of rides")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,20 @@ class CityRecord:
     kind: str
     version: str
     summary: dict[str, Any]
+
+    @property
+    def advice(self) -> str:
+        """What loading it again would add; empty if its files were read as they are now."""
+        if self.kind != "map" or self.summary.get("reading", 1) >= READING:
+            return ""
+        unread = [
+            *(_UNREAD_ON_MAP if "streets" in self.summary else ()),
+            *(_UNREAD_IN_FEEDS if "stops" in self.summary else ()),
+        ]
+        return (
+            f"{self.name} was loaded by an earlier release. Load it again to have "
+            f"{', '.join(unread[:-1])} and {unread[-1]}."
+        )
 
 
 class CityDraft:

@@ -14,7 +14,7 @@ from dayweave.model.objective import quantile
 from dayweave.results.figures import Minutes, Parts, PlaceFacts
 from dayweave.results.plan import Plan, Step, Times
 from dayweave.supernetwork.link_cost import meter_fee
-from dayweave.supernetwork.moves import STAY, Hop, Hops, Move
+from dayweave.supernetwork.moves import STAY, Hop, Hops
 from dayweave.supernetwork.product import State, Supernetwork
 from dayweave.supernetwork.replay import totals
 from dayweave.supernetwork.steps.outcome import Outcome
@@ -85,6 +85,8 @@ def _facts(place: Place) -> PlaceFacts:
     if place.lat is not None and place.lon is not None:
         facts["lat"] = place.lat
         facts["lon"] = place.lon
+    if place.note:
+        facts["note"] = place.note
     return facts
 
 
@@ -155,7 +157,7 @@ def _step(supernetwork: Supernetwork, hop: Hop, outcome: Outcome, disutility: fl
     there = supernetwork.spots.position(hop.to).place
     step = replace(step, mode=move.mode, origin=here, destination=there)
     if move.kind == "route":
-        return _as_route(supernetwork, step, move)
+        return _as_route(supernetwork, step, outcome)
     return _as_ride(supernetwork, step, outcome)
 
 
@@ -190,17 +192,22 @@ def _as_activity(supernetwork: Supernetwork, step: Step, outcome: Outcome) -> St
         begins=_times(supernetwork, outcome.begins),
         window=window and (clock(window[0]), clock(window[1])),
         start_by=None if option.start_by is None else clock(option.start_by),
+        hours_assumed=supernetwork.problem.network.places[move.place].hours_assumed or None,
     )
 
 
-def _as_route(supernetwork: Supernetwork, step: Step, move: Move) -> Step:
-    route = next(each for each in supernetwork.problem.network.routes if each.id == move.subject)
+def _as_route(supernetwork: Supernetwork, step: Step, outcome: Outcome) -> Step:
+    routes = supernetwork.problem.network.routes
+    route = next(each for each in routes if each.id == outcome.move.subject)
+    if (outcome.begins > outcome.start).any():
+        step = replace(step, begins=_times(supernetwork, outcome.begins))
     backwards = step.origin != route.origin
     return replace(
         step,
         route=route.id,
         via=tuple(reversed(route.via) if backwards else route.via) or None,
         metres=route.metres,
+        window=route.hours and (clock(route.hours[0]), clock(route.hours[1])),
         shape=route.shape and polyline.joined([route.shape], backwards=backwards),
     )
 

@@ -24,3 +24,5 @@ uncertainty:
   seed: 0
 
 # opening_hours: {shop=bakery: ["07:00", "13:00"]}     # for places whose hours are not mapped
+# region: DE-BY                 # whose public holidays hold; by default that of the map
+# holiday: true                 # treat the date as one

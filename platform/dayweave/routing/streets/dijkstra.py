@@ -4,8 +4,23 @@ import numpy as np
 
 from dayweave.kernels import heap
 from dayweave.kernels.arrays import ByArc, ByGoal, ByState, Float64, Int32, Int64
-from dayweave.kernels.jit import kernel
+from dayweave.kernels.jit import inlined, kernel
 from dayweave.routing.streets.turns import Turns
+
+
+@inlined
+def _is_shut_in(turns: Turns, first_street: int, arc: int, following: int) -> bool:
+    """Whether a turn leaves an enclosure in which the path did not begin."""
+    is_shut_in = False
+    for part in range(turns.enclosure.shape[1]):
+        own = turns.enclosure[arc, part]
+        is_shut_in |= (
+            own > 0
+            and own != turns.enclosure[following, part]
+            and own != turns.enclosure[2 * first_street, part]
+            and own != turns.enclosure[2 * first_street + 1, part]
+        )
+    return is_shut_in
 
 
 @kernel
@@ -60,11 +75,14 @@ def search(
                 wanted[arc >> 1] = False
                 left = left - 1
                 horizon = max(horizon, leaving)
+        is_enclosed = turns.enclosure[arc, 0] > 0
         for turn in range(turns.start[state], turns.start[state + 1]):
             following = np.int64(turns.following[turn])
             back = turns.arc[following] == arc ^ 1
             # On foot, turning round only leads back to where one has been.
             if back and u_turn == 0 and entry >= 0:
+                continue
+            if is_enclosed and _is_shut_in(turns, street, arc, turns.arc[following]):
                 continue
             arriving = leaving + (u_turn if back else 0.0)
             if arriving < cost[following]:

@@ -1,10 +1,12 @@
 """The short walks between stops, on which people change lines."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from dayweave.city.geometry import in_space, metres_between
-from dayweave.city.streets import Streets
+from dayweave.city.streets import NO, WALK, Streets
 from dayweave.city.timetable import Footpaths, Timetable
 from dayweave.model.settings import Speeds
 from dayweave.progress import advance
@@ -26,7 +28,7 @@ def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
     metres = DETOUR * metres_between(*point_at[pairs.T])
     if streets is not None:
         speeds = Speeds()
-        walker = walker_for(streets, speeds)
+        walker = walker_for(_always_open(streets), speeds)
         pace = 3.6 / speeds.walk
         snaps = walker.snap(point_at)
         stations = [stop["station"] for stop in timetable.stops]
@@ -44,3 +46,17 @@ def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
                 advance("Finding walks between stops", done, len(groups))
     kept = np.isfinite(metres)
     return Footpaths(stops=pairs[kept].astype(np.int32), metres=metres[kept].astype(np.float32))
+
+
+def _always_open(streets: Streets) -> Streets:
+    """Without what is ever shut to walkers, as footpaths hold at all times."""
+    if not streets.changes_with_time:
+        return streets
+    access = streets.way_access.copy()
+    for way in streets.timed_ways:
+        is_ever_shut = (np.array(way["outcomes"])[:, WALK] == NO).any(axis=0)
+        access[way["subject"], WALK, is_ever_shut] = NO
+    closed = streets.junction_closed.copy()
+    for barrier in streets.timed_barriers:
+        closed[barrier["subject"]] = np.bitwise_or.reduce([shut for shut, _ in barrier["outcomes"]])
+    return replace(streets, way_access=access, junction_closed=closed)

@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from dayweave.city.geometry import Array, metres_between
-from dayweave.city.streets import BIKE, CAR, LOCAL, PUSH, WALK, Streets
+from dayweave.city.streets import BIKE, CAR, DISCOURAGED, PUSH, WALK, Streets
 from dayweave.kernels.jit import kernel
 from dayweave.model.settings import Speeds
 from dayweave.routing.streets.dijkstra import search
-from dayweave.routing.streets.snapping import Snapper, Snaps
-from dayweave.routing.streets.turns import turns_for
+from dayweave.routing.streets.joining import Joiner
+from dayweave.routing.streets.snapping import Snaps
+from dayweave.routing.streets.turns import Turns, turns_for
 
 DETOUR = 1.3  # of a walk over a straight line, where there is no map
 _SIGNAL_SECONDS = (0, 8, 10)  # by mode
 _U_TURN_WEIGHT = (0.0, 5.0, 90.0)
 _U_TURN_SECONDS = (0, 0, 20)
-_LOCAL_WEIGHT = (1.0, 1.5, 4.0)
+_DISCOURAGED_WEIGHT = (1.0, 1.5, 4.0)
 _PUSH_WEIGHT = 1.5
 _STEPS_SLOWDOWN = (1.5, 4.0, 1.0)
 # For cyclists.
@@ -28,16 +29,25 @@ _BUSY_WEIGHT = {
     "primary": 1.2,
     "primary_link": 1.2,
 }
+# The further metres that are walked to an open street, while the nearest is shut or is cut off.
+_PAST_CLOSURE = (60, 60, 400)
+_PAST_GATE = (60, 60, 20)
 _MOST_NAMES = 5
+_MOST_ROUTERS = 40  # a day has some spells for each mode
 
 
 class Path(NamedTuple):
-    """A way from one position to another, with its main streets in order."""
+    """A way from one position to another, with its main streets in order.
+
+    `passing` has the seconds after which each of its `arcs` is entered, and the last one is left.
+    """
 
     seconds: float
     metres: float
     via: list[str]
     shape: Array
+    arcs: Array = np.zeros(0, np.int32)
+    passing: Array = np.zeros(1)
 
 
 class Router:
@@ -49,8 +59,8 @@ class Router:
     def __init__(self, streets: Streets, mode: int, speeds: Speeds) -> None:
         self.streets = streets
         self.mode = mode
-        self.turns = turns_for(streets, mode)
-        self._snapper = Snapper(streets, self.turns.connected[::2] | self.turns.connected[1::2])
+        self.turns, self._joiner = _at_any_speed(streets, mode)
+        self._speeds = speeds
         # The way between a door and its street is walked. A driver does that after parking.
         self.door_pace = 0.0 if mode == CAR else 3.6 / speeds.walk
         access = streets.way_access[:, mode]
@@ -58,7 +68,7 @@ class Router:
         pace = 3.6 / np.where(access == PUSH, speeds.walk, kmh)
         pace[[kind == "steps" for kind in streets.way_kind]] *= _STEPS_SLOWDOWN[mode]
         dislike = np.select(
-            [access == LOCAL, access == PUSH], [_LOCAL_WEIGHT[mode], _PUSH_WEIGHT], 1.0
+            [access == DISCOURAGED, access == PUSH], [_DISCOURAGED_WEIGHT[mode], _PUSH_WEIGHT], 1.0
         )
         if mode == BIKE:
             dislike *= np.array([_BUSY_WEIGHT.get(kind, 1.0) for kind in streets.way_kind])[:, None]
@@ -70,8 +80,30 @@ class Router:
         self.weight = (seconds * dislike[streets.way]).ravel()
 
     def snap(self, positions: Array) -> Snaps:
-        """The nearest points on streets that this mode can both reach and leave."""
-        return self._snapper.snap(positions)
+        """Where journeys from and to some positions join the streets."""
+        islands = self.streets.street_island
+        if self.mode == WALK or not len(islands):
+            return self._joiner.snap(positions)
+        on_foot = walker_for(self.streets, self._speeds).snap(positions)
+        return self._joiner.snap(positions, islands[on_foot.street])
+
+    def snap_again(self, snaps: Snaps) -> Snaps:
+        """Snaps made when more was open. One on a street that is now shut, or is behind something
+        that is, moves to another if that is not much further.
+        """
+        is_shut = ~self.turns.connected.reshape(-1, 2)[snaps.street].any(axis=1)
+        if not is_shut.any():
+            return snaps
+        access = self.streets.way_access[self.streets.way[snaps.street], self.mode]
+        further = np.where(access.any(axis=1), _PAST_GATE[self.mode], _PAST_CLOSURE[self.mode])
+        others = self.snap(snaps.at)
+        moves = is_shut & (others.away <= snaps.away + further)
+        return Snaps(
+            at=snaps.at,
+            street=np.where(moves, others.street, snaps.street),
+            share=np.where(moves, others.share, snaps.share),
+            away=np.select([moves, is_shut], [others.away, np.inf], snaps.away),
+        )
 
     def reach(self, origin: Snaps, goals: Snaps, limit: float = np.inf) -> "Reach":
         """The best paths from one position to several, up to a weight of `limit`."""
@@ -125,10 +157,9 @@ class Reach:
         metres = used * streets.metres[arcs >> 1]
         doors = 0.0 if router.mode == CAR else self._door_metres[goal]
         u_turns = np.count_nonzero(arcs[1:] == arcs[:-1] ^ 1)
+        along_arcs = used * router.seconds[arcs]
         seconds = (
-            used @ router.seconds[arcs]
-            + doors * router.door_pace
-            + u_turns * _U_TURN_SECONDS[router.mode]
+            along_arcs.sum() + doors * router.door_pace + u_turns * _U_TURN_SECONDS[router.mode]
         )
         along = _shape(
             streets.shape, streets.shape_start, arcs, float(skipped[0]), float(skipped[1])
@@ -139,10 +170,18 @@ class Reach:
             metres=float(metres.sum() + doors),
             via=_names(streets, arcs, metres),
             shape=shape,
+            arcs=arcs,
+            passing=self._origin.away[0] * router.door_pace + np.cumsum(np.append(0, along_arcs)),
         )
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=_MOST_ROUTERS)
+def _at_any_speed(streets: Streets, mode: int) -> tuple[Turns, Joiner]:
+    turns = turns_for(streets, mode)
+    return turns, Joiner(streets, mode, turns)
+
+
+@lru_cache(maxsize=_MOST_ROUTERS)
 def router_for(streets: Streets, mode: int, speeds: Speeds) -> Router:
     """A router, built once."""
     return Router(streets, mode, speeds)
@@ -168,7 +207,8 @@ def _shape(points: Array, starts: Array, arcs: Array, before: float, after: floa
     count = 0
     east = np.cos(np.radians(points[starts[arcs[0] >> 1], 0]))
     for number, arc in enumerate(arcs):
-        own = points[starts[arc >> 1] : starts[(arc >> 1) + 1]][:: -1 if arc & 1 else 1]
+        own = points[starts[arc >> 1] : starts[(arc >> 1) + 1]][:: -1 if arc & 1 else 1].copy()
+        own[:, 1] -= 360 * np.rint((own[:, 1] - own[0, 1]) / 360)  # across the antimeridian
         along = np.zeros(len(own))
         for at in range(1, len(own)):
             along[at] = along[at - 1] + np.hypot(
@@ -188,6 +228,7 @@ def _shape(points: Array, starts: Array, arcs: Array, before: float, after: floa
                             own[at + 1, axis] - own[at, axis]
                         )
                     count += 1
+    found[:count, 1] -= 360 * np.trunc(found[:count, 1] / 180.000001)
     return found[:count]
 
 

@@ -1,4 +1,4 @@
-"""Finds the nearest point on the streets that a mode can use."""
+"""Finds the nearest point on some streets."""
 
 from typing import NamedTuple
 
@@ -31,6 +31,17 @@ class Snaps(NamedTuple):
         )
 
 
+def nowhere(positions: Array) -> Snaps:
+    """Positions that are infinitely far from any street."""
+    count = len(positions)
+    return Snaps(
+        at=positions,
+        street=np.zeros(count, np.int64),
+        share=np.zeros(count),
+        away=np.full(count, np.inf),
+    )
+
+
 class Snapper:
     """An index of points along the straight pieces of some streets."""
 
@@ -38,11 +49,10 @@ class Snapper:
         chosen = np.flatnonzero(usable)
         counts = np.diff(streets.shape_start)[chosen] - 1
         first = ranges(streets.shape_start[chosen], counts)
-        points = in_space(streets.shape)
         self._street = np.repeat(chosen, counts)
         self._metres = streets.metres
-        self._start = points[first]
-        self._step = points[first + 1] - points[first]
+        self._start = in_space(streets.shape[first])
+        self._step = in_space(streets.shape[first + 1]) - self._start
         self._length = np.maximum(np.linalg.norm(self._step, axis=1), 1e-6)
         along = np.cumsum(self._length) - self._length
         self._along = along - np.repeat(along[np.cumsum(counts) - counts], counts)
@@ -56,12 +66,7 @@ class Snapper:
         """The nearest point to each position. With no streets at all, it is infinitely far away."""
         count = len(positions)
         if not len(self._piece):
-            return Snaps(
-                at=positions,
-                street=np.zeros(count, np.int64),
-                share=np.zeros(count),
-                away=np.full(count, np.inf),
-            )
+            return nowhere(positions)
         points = in_space(positions)
         _, near = self._tree.query(points, k=list(range(1, min(_CANDIDATES, len(self._piece)) + 1)))
         pieces = self._piece[near]

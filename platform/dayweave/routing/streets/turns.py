@@ -3,16 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from dayweave.city.geometry import Array, offsets, ranges
 from dayweave.city.streets import NO, Streets
-from dayweave.kernels.arrays import Bool, ByArc, ByState, ByTurn, Int32, Int64
-
-# A part of the map is an island if it has fewer metres of arcs, and a smaller share of the largest.
-_ISLAND_METRES = 100_000
-_ISLAND_SHARE = 0.25
+from dayweave.kernels.arrays import Bool, ByArc, ByPart, ByState, ByTurn, Int32, Int64
+from dayweave.routing.streets.enclosures import TurnGraph, enclose
 
 
 class Turns(NamedTuple):
@@ -25,10 +20,28 @@ class Turns(NamedTuple):
     start: Int64[ByState]  # into `following`
     following: Int32[ByTurn]  # state
     connected: Bool[ByArc]  # whether it can be both reached and left
+    enclosure: Int32[
+        ByArc, ByPart
+    ]  # the outer one, the inner one and the loop that it lies in, or 0
 
 
 def turns_for(streets: Streets, mode: int) -> Turns:
     """Apply access, one-way streets, barriers and turn restrictions."""
+    graph = turn_graph(streets, mode)
+    enclosures = enclose(streets, mode, graph)
+    source = graph.source[enclosures.kept_turns]
+    target = graph.target[enclosures.kept_turns]
+    return Turns(
+        arc=graph.arc.astype(np.int32),
+        start=offsets(np.bincount(source, minlength=len(graph.arc))),
+        following=target[np.argsort(source, kind="stable")].astype(np.int32),
+        connected=enclosures.connected,
+        enclosure=enclosures.of_arc,
+    )
+
+
+def turn_graph(streets: Streets, mode: int) -> TurnGraph:
+    """Every turn that anybody may make in a mode."""
     tail = streets.ends.ravel()
     head = streets.ends[:, ::-1].ravel()
     open_arcs = np.flatnonzero(streets.way_access[streets.way, mode].ravel() != NO)
@@ -38,26 +51,10 @@ def turns_for(streets: Streets, mode: int) -> Turns:
     source = np.repeat(open_arcs, counts)
     target = leaving[ranges(first[head[open_arcs]], counts)]
     passable = (streets.junction_closed[head[source]] >> mode & 1 == 0) | (target == source ^ 1)
-    arc, source, target = _restrict(streets, mode, source[passable], target[passable])
-
-    order = np.argsort(source, kind="stable")
-    start = offsets(np.bincount(source, minlength=len(arc)))
-    following = target[order].astype(np.int32)
-    graph = csr_array(
-        (np.ones(len(following)), following, start.astype(np.int32)), shape=(len(arc), len(arc))
-    )
-    _, component = connected_components(graph, connection="strong")
-    size = np.where(
-        np.bincount(component) > 1, np.bincount(component, streets.metres[arc >> 1]), 0
-    )[component]
-    connected = np.zeros(len(tail), bool)
-    connected[arc[size > min(_ISLAND_METRES, _ISLAND_SHARE * size.max())]] = True
-    return Turns(arc=arc.astype(np.int32), start=start, following=following, connected=connected)
+    return _restrict(streets, mode, source[passable], target[passable])
 
 
-def _restrict(
-    streets: Streets, mode: int, source: Array, target: Array
-) -> tuple[Array, Array, Array]:
+def _restrict(streets: Streets, mode: int, source: Array, target: Array) -> TurnGraph:
     """Each state's arc, and the turns that the restrictions leave. `source` is sorted."""
     arcs = 2 * len(streets.way)
     barred: set[tuple[int, ...]] = set()
@@ -93,8 +90,8 @@ def _restrict(
     kept = ~np.isin(source, list(states.values()))
     new = np.array(added, np.int64).reshape(-1, 2)
     every_arc = np.concatenate([np.arange(arcs), np.array(copies, np.int64)])
-    return (
-        every_arc,
-        np.concatenate([source[kept], new[:, 0]]),
-        np.concatenate([target[kept], new[:, 1]]),
+    return TurnGraph(
+        arc=every_arc,
+        source=np.concatenate([source[kept], new[:, 0]]),
+        target=np.concatenate([target[kept], new[:, 1]]),
     )

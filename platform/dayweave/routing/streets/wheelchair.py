@@ -9,7 +9,7 @@ from dayweave.city.streets import NO, WALK, Streets
 from dayweave.progress import log
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=24)
 def by_wheelchair(streets: Streets) -> Streets:
     """The streets, with what stops a wheelchair closed to walking."""
     access = streets.way_access.copy()

@@ -4,6 +4,8 @@ A search back from the goal, in which walks go as the crow flies, gives the late
 boarding at each stop could still be of use. Few walks can make those.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -17,7 +19,11 @@ _STOPS_AT_ONCE = 256
 
 
 class LongWalks:
-    """For journeys that set out at `depart` and end, after an `egress` walk, by `bound`."""
+    """For journeys that set out at `depart` and end, after an `egress` walk, by `bound`.
+
+    If `timed` is set, it gives the true minutes from one stop to another when setting out at a
+    minute, where streets shut and open.
+    """
 
     def __init__(
         self,
@@ -28,6 +34,7 @@ class LongWalks:
         depart: int,
         bound: float,
     ) -> None:
+        self.timed: Callable[[int, int, float], float] | None = None
         self._service = service
         self._walker = walker
         self._kmh = kmh
@@ -66,6 +73,9 @@ class LongWalks:
                 reach = self._walker.reach(self._snaps.take(start), self._snaps.take(wanted), limit)
                 np.minimum.at(to_doors, self._doors[wanted], inside + reach.weight / 60)
         minutes = self._stations.minutes_in(to_doors)[goals]
+        if self.timed:
+            for index in np.flatnonzero(minutes <= spare).tolist():
+                minutes[index] = self.timed(stop, int(goals[index]), minute)
         barred = self._stations.pathways_only
         in_time = (minutes <= spare) & ~np.isin(goals, barred.goal[barred.origin == stop])
         return list(zip(goals[in_time].tolist(), minutes[in_time].tolist(), strict=True))
