@@ -24,7 +24,7 @@ import osmium
 from cities import CITIES, city
 from common import DATA, show
 from dayweave.city.geometry import metres_between
-from dayweave.city.streets import NO, WALK
+from dayweave.city.streets import AT_GRADE, DESTINATION, NO, PRIVATE, WALK, YES
 from dayweave.city.timetable import NOT_SERVED
 from dayweave.model.clock import clock
 from dayweave.model.settings import Settings
@@ -197,7 +197,7 @@ def _walk_fault(leg: Leg) -> tuple[str, str] | None:
     """The first of these ever more lenient readings of the map on which the walk is in time."""
     if (leg.origin == leg.goal).all():
         return None
-    usual, unbarred = _walkers()
+    usual, unbarred, public, level, flat = _walkers()
     ends = leg.origin[None], leg.goal[None]
     junctions = _junctions_near(leg.origin), _junctions_near(leg.goal)
     spare = leg.deadline - leg.start
@@ -205,8 +205,10 @@ def _walk_fault(leg: Leg) -> tuple[str, str] | None:
         return None
     for cause, lenient in (
         ("ferrobus starts and ends walks at a junction nearby", _minutes(usual, *junctions)),
-        ("ferrobus walks through locked gates", _minutes(unbarred, *ends)),
-        ("ferrobus uses a junction nearby and a locked gate", _minutes(unbarred, *junctions)),
+        ("ferrobus walks through locked or private gates", _minutes(unbarred, *ends)),
+        ("ferrobus walks through private or destination ways", _minutes(public, *ends)),
+        ("ferrobus joins a bridge or a tunnel from beside it", _minutes(level, *ends)),
+        ("several of these, with steps at full pace and seconds cut", _minutes(flat, *junctions)),
     ):
         if lenient <= spare:
             return cause, f"{_figures(leg, minutes)}, {lenient:.1f} so read"
@@ -231,8 +233,16 @@ def _minutes(walker: Router, origins: np.ndarray, goals: np.ndarray) -> float:
 
 
 @cache
-def _walkers() -> tuple[Router, Router]:
-    """On the map as it is, and with every gate open."""
+def _walkers() -> list[Router]:
+    """On the map as it is, and on ever more lenient readings of it."""
     streets = city("newport").streets
-    unbarred = replace(streets, junction_closed=0 * streets.junction_closed)
-    return walker_for(streets, SETTINGS.speeds), walker_for(unbarred, SETTINGS.speeds)
+    no_gates = 0 * streets.junction_closed
+    unbarred = replace(streets, junction_closed=no_gates, junction_private=no_gates)
+    is_restricted = np.isin(streets.way_access, (DESTINATION, PRIVATE))
+    public = replace(unbarred, way_access=np.where(is_restricted, YES, streets.way_access))
+    level = replace(public, way_grade=np.full_like(streets.way_grade, AT_GRADE))
+    flat = replace(level, way_kind=[kind.replace("steps", "footway") for kind in streets.way_kind])
+    readings = streets, unbarred, public, level, flat
+    walkers = [walker_for(each, SETTINGS.speeds) for each in readings]
+    walkers[-1].weight = np.floor(walkers[-1].weight)  # ferrobus holds whole seconds for a street
+    return walkers
