@@ -87,3 +87,12 @@ def test_the_shop(town, date, shop, ask):
 def test_a_car_park_that_is_shut(ask):
     _, plan = ask("car-park-shut", "car", SUNDAY)
     assert "Alder P+R" not in [plan.name_of(step.place) for step in plan.steps]
+
+
+def test_a_report_repeats_what_a_name_was_taken_to_mean(ask, store, name, tmp_path):
+    ask("shop-node-and-building", "walk")
+    errand = {"id": "shop", "at": "Far Foods, <b>Nowhere</b>", "minutes": 10}
+    store.add_travellers(name, {"id": "you", "home": "55.0, 3.0", "activities": [errand]})
+    store.plan(name, "you")
+    page = store.report(name, "you", output=tmp_path / "you.html").read_text(encoding="utf-8")
+    assert "is taken to be Far Foods (supermarket" in page and "<b>Nowhere" not in page
