@@ -93,6 +93,6 @@ def test_a_report_repeats_what_a_name_was_taken_to_mean(ask, store, name, tmp_pa
     ask("shop-node-and-building", "walk")
     errand = {"id": "shop", "at": "Far Foods, <b>Nowhere</b>", "minutes": 10}
     store.add_travellers(name, {"id": "you", "home": "55.0, 3.0", "activities": [errand]})
-    store.plan(name, "you")
+    check_stored_plan(store, store.plan(name, "you")[0], tmp_path)
     page = store.report(name, "you", output=tmp_path / "you.html").read_text(encoding="utf-8")
     assert "is taken to be Far Foods (supermarket" in page and "<b>Nowhere" not in page

@@ -94,6 +94,8 @@ def _parameters(plan: Plan, states: Sequence[dict[str, Any]], rank: int) -> dict
     properties = {name: value for name, value in data.items() if name not in ("steps", "places")}
     properties |= {name: json.dumps(data[name]) for name in _NESTED if name in data}
     properties |= {"main_mode": plan.main_mode, "leaves": plan.leaves, "returns": plan.returns}
+    if notes := {key: place["note"] for key, place in plan.places.items() if "note" in place}:
+        properties["notes"] = json.dumps(notes)
     if plan.simulated:
         properties["simulated_on_time"] = plan.simulated["on_time"]
     return {
@@ -139,6 +141,8 @@ def plan_of(row: dict[str, Any]) -> Plan:
         for place in row["places"]
     }
     data |= {"skipped": tuple(data["skipped"]), "steps": tuple(map(_step, row["steps"]))}
+    for key, note in json.loads(data.pop("notes", "{}")).items():
+        places[key]["note"] = note
     data["places"] = {key: place for key, place in places.items() if place}
     return Plan(**{each.name: data[each.name] for each in fields(Plan) if each.name in data})
 
