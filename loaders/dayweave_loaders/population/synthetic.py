@@ -139,7 +139,7 @@ class _OnMap:
         }
         if (walker := atlas.router("walk")) and city.places:
             streets = walker.streets
-            usable = walker.turns.connected[::2] | walker.turns.connected[1::2]
+            usable = walker.turns.connected_streets()
             lived = (
                 usable & np.isin(streets.way_kind, ("residential", "living_street"))[streets.way]
             )

@@ -34,8 +34,9 @@ class Box(NamedTuple):
     @staticmethod
     def around(positions: Array) -> "Box":
         """The smallest that holds some positions."""
-        south, west = unwrapped(positions, positions[0]).min(axis=0).tolist()
-        north, east = unwrapped(positions, positions[0]).max(axis=0).tolist()
+        points = unwrapped(positions, positions[0])
+        south, west = points.min(axis=0).tolist()
+        north, east = points.max(axis=0).tolist()
         return Box(west=wrapped(west), south=south, east=wrapped(east), north=north)
 
 

@@ -25,7 +25,7 @@ def with_islands(streets: Streets) -> Streets:
     turns = turns_for(streets, WALK)
     rest = Joiner(streets, WALK, turns)
     is_walkable = (streets.way_access[streets.way, WALK] != NO).any(axis=1)
-    is_apart = is_walkable & ~turns.connected.reshape(-1, 2).any(axis=1)
+    is_apart = is_walkable & ~turns.connected_streets()
     part = turn_graph(streets, WALK).components(slice(None))[: 2 * len(streets.way) : 2]
     is_road = ~np.isin(streets.way_kind, NOT_PUBLIC_ROADS)[streets.way]
 

@@ -34,7 +34,7 @@ class Joiner:
     def __init__(self, streets: Streets, mode: int, turns: Turns) -> None:
         self._streets = streets
         grade = _grades(streets)[streets.way]
-        is_connected = turns.connected.reshape(-1, 2).any(axis=1)
+        is_connected = turns.connected_streets()
         is_through = (turns.connected & (turns.enclosure[:, 0] == 0)).reshape(-1, 2).any(axis=1)
         is_enclosed = is_connected & ~is_through & (grade == AT_GRADE)
         is_destination = (streets.way_access[streets.way, mode] == DESTINATION).any(axis=1)

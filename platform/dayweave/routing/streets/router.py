@@ -91,7 +91,7 @@ class Router:
         """Snaps made when more was open. One on a street that is now shut, or is behind something
         that is, moves to another if that is not much further.
         """
-        is_shut = ~self.turns.connected.reshape(-1, 2)[snaps.street].any(axis=1)
+        is_shut = ~self.turns.connected_streets()[snaps.street]
         if not is_shut.any():
             return snaps
         access = self.streets.way_access[self.streets.way[snaps.street], self.mode]

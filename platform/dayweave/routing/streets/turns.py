@@ -24,6 +24,10 @@ class Turns(NamedTuple):
         ByArc, ByPart
     ]  # the outer one, the inner one and the loop that it lies in, or 0
 
+    def connected_streets(self) -> Array:
+        """For each street, whether it is connected in either direction."""
+        return np.asarray(self.connected[::2] | self.connected[1::2])
+
 
 def turns_for(streets: Streets, mode: int) -> Turns:
     """Apply access, one-way streets, barriers and turn restrictions."""
