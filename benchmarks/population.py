@@ -146,8 +146,10 @@ def run(against: str | None = None) -> None:
 
 
 def town() -> None:
-    """A run that is killed halfway, and the one that finishes it."""
+    """A thousand others to compare with, a run that is killed halfway, and one that finishes it."""
     with _ready(ROOT) as release:
+        release.add_scenario("few", _people(TRAVELLERS, seed=2))
+        few = release.plan("few", "paths")
         release.command("scenario", "create", "town", "--city", "newport", "--date", "2023-06-13")
         release.command("traveller", "generate", "town", TOWN)
         first = release.plan("town", "paths", kill_after=TOWN // 2)
@@ -156,5 +158,6 @@ def town() -> None:
         (stored,) = json.loads(
             release.command("query", f"{count} people, count(*) AS plans", "--json")
         )
-    show("A town", [_row("until killed", first), _row("the rest", second)])
+    runs = {"a thousand others": few, "until killed": first, "the rest": second}
+    show("A town", [_row(work, figures) for work, figures in runs.items()])
     show("Stored", [stored])
