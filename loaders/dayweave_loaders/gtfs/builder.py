@@ -7,7 +7,7 @@ import numpy as np
 
 from dayweave.city.fares import Fare, FaresV2
 from dayweave.city.geometry import Array, Box, LatLon, offsets
-from dayweave.city.timetable import FeedRoute, Stop, Timetable, Transfer
+from dayweave.city.timetable import NO_DIRECTION, FeedRoute, Stop, Timetable, Transfer
 from dayweave.errors import InputError
 from dayweave_loaders.gtfs import values
 from dayweave_loaders.gtfs.agencies import read_agencies, stop_timezone
@@ -22,6 +22,7 @@ _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _ENDS = ("from", "to")
 _SHORTEST_HEADWAY = 10
 _YES, _NO = 1, 2  # of bikes_allowed, wheelchair_accessible and wheelchair_boarding
+_DIRECTIONS = {"0": 0, "1": 1}
 _Numbers = dict[str, int]
 
 
@@ -34,6 +35,8 @@ class _Trip(NamedTuple):
     bikes: bool
     inaccessible: bool
     course: int
+    sequences: Array
+    direction: int
 
 
 class Builder:
@@ -161,6 +164,7 @@ class Builder:
                     type=kind,
                     mode=values.mode_of(kind),
                     fare=lowest[row["route_id"]],
+                    agency_id=agency.get("agency_id", ""),
                 )
             )
         return numbers
@@ -201,6 +205,7 @@ class Builder:
             "bikes_allowed",
             "wheelchair_accessible",
             "shape_id",
+            "direction_id",
         )
         rows = feed.rows("trips.txt", ("trip_id", "route_id", "service_id"), optional)
         trips = {row["trip_id"]: row for row in rows}
@@ -209,7 +214,7 @@ class Builder:
         inside = self._box.holds(*stop_at.T) if self._box else np.ones(len(stop_at), bool)
         self._courses.begin(feed)
         for trip in read_stop_times(feed, stops, stop_at, self._dropped):
-            name, calls, times, _ = trip
+            name, calls, times, *_ = trip
             row = trips.get(name)
             if row is None or row["route_id"] not in routes:
                 self._dropped["trips missing from trips.txt or with an unknown route"] += 1
@@ -233,6 +238,8 @@ class Builder:
                             bikes=values.whole(row["bikes_allowed"]) == _YES,
                             inaccessible=values.whole(row["wheelchair_accessible"]) == _NO,
                             course=course,
+                            sequences=trip.sequences,
+                            direction=_DIRECTIONS.get(row["direction_id"], NO_DIRECTION),
                         )
                     )
 
@@ -311,6 +318,8 @@ class Builder:
             ),
             inaccessible_stops=np.array(self._inaccessible_stops, np.int32),
             trip_course=np.array([trip.course for trip in trips], np.int32),
+            sequences=np.concatenate([trip.sequences for trip in trips]),
+            trip_direction=np.array([trip.direction for trip in trips], np.int32),
             **self._courses.fields(),
             **self._stations.fields(len(self._stops)),
         )

@@ -14,6 +14,7 @@ from dayweave_loaders.gtfs.files import Feed
 from dayweave_loaders.gtfs.values import TIME
 
 _DAY = 86_400
+_LAST_SEQUENCE = 2**31 - 1
 
 
 class TripCalls(NamedTuple):
@@ -23,6 +24,7 @@ class TripCalls(NamedTuple):
     calls: Int32[ByCall, ByPart]  # stop, pickup type, drop-off type
     times: Int32[ByCall, ByPart]  # arrival and departure, in seconds
     distance: Float64[ByCall]  # shape_dist_traveled, or NaN
+    sequences: Int32[ByCall]
 
 
 def read_stop_times(
@@ -58,6 +60,7 @@ def read_stop_times(
         a=pl.coalesce("arrival", "departure"), d=pl.coalesce("departure", "arrival")
     ).to_numpy()
     distance = table["distance"].to_numpy()
+    sequences = table["sequence"].fill_nan(0).clip(0, _LAST_SEQUENCE).cast(pl.Int32).to_numpy()
     starts = np.flatnonzero(table["trip_id"].is_first_distinct().to_numpy())
     for trip, (start, end), is_whole in zip(
         table["trip_id"].gather(starts),
@@ -76,6 +79,7 @@ def read_stop_times(
             calls=calls[start:end],
             times=np.rint(own).astype(np.int32),
             distance=distance[start:end],
+            sequences=sequences[start:end],
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dayweave.city.live import Live
 from dayweave.city.streets import Places, Streets
 from dayweave.city.timetable import Footpaths, Timetable
 from dayweave.errors import StoreError
@@ -27,6 +28,7 @@ class City:
     timetable: Timetable | None = None
     footpaths: Footpaths | None = None
     headways: tuple[tuple[int, int], ...] = ()  # a scenario's minutes by route; 0 closes it
+    live: Live | None = None
 
 
 def pack(city: City) -> bytes:

@@ -57,6 +57,11 @@ class DayClock:
         self._origin = _origin(zone, self._day)
         self._ahead = np.array([self._read(minute) - minute for minute in _QUARTERS.tolist()])
 
+    @property
+    def origin(self) -> int:
+        """The POSIX time of elapsed minute 0."""
+        return int(self._origin.timestamp())
+
     def _read(self, elapsed: int) -> int:
         shown = (self._origin + elapsed * _MINUTE).astimezone(self._zone)
         return (shown.replace(tzinfo=None) - self._midnight) // _MINUTE
@@ -87,6 +92,12 @@ class DayClock:
 def clock_on(timetable: Timetable | None, day: int) -> DayClock:
     """A city's clocks on a day. They never change if its zone is not known."""
     return DayClock((timetable and timezone_of(timetable)) or UTC, day)
+
+
+@lru_cache(maxsize=1_024)
+def origin_of(zone: tzinfo, day: int) -> int:
+    """The POSIX time from which a feed in a zone counts the times of a service day."""
+    return int(_origin(zone, day).timestamp())
 
 
 def _origin(zone: tzinfo, day: int) -> datetime:

@@ -30,6 +30,7 @@ from dayweave.kernels.arrays import (
 NOT_SERVED = 1
 TIMED_TRANSFER, MINIMUM_TRANSFER, NO_TRANSFER, IN_SEAT, NOT_IN_SEAT = range(1, 6)
 STRAIGHT = -1  # in place of a course or a segment that has no shape
+NO_DIRECTION = -1
 
 
 class Stop(TypedDict):
@@ -56,6 +57,7 @@ class FeedRoute(TypedDict):
     type: int
     mode: str
     fare: float | None
+    agency_id: NotRequired[str]  # as agency.txt has it
 
 
 class Transfer(TypedDict):
@@ -125,6 +127,8 @@ class Timetable:
     trip_course: Int32[ByTrip] = field(default_factory=_none)  # into `courses`
     courses: Int32[ByItem] = field(default_factory=_none)  # a segment from each call to the next
     segment_shapes: list[str] = field(default_factory=list)  # encoded polylines
+    sequences: Int32[ByItem] = field(default_factory=_none)  # stop_sequence, in step with `times`
+    trip_direction: Int32[ByTrip] = field(default_factory=_none)  # direction_id, or NO_DIRECTION
 
     def courses_of(self, trips: Array) -> Array:
         """Where in `courses` each of these trips starts."""

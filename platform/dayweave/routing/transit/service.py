@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.city.calendar import dated_trips, in_minutes
+from dayweave.city.calendar import DatedTrips, dated_trips, in_minutes
 from dayweave.city.city import City
 from dayweave.city.clocks import DayClock, clock_on
 from dayweave.city.geometry import Array, offsets
+from dayweave.city.live import Live
 from dayweave.city.timetable import NOT_SERVED, Footpaths, Timetable
 from dayweave.model.clock import DAY
 from dayweave.routing.streets.footpaths import ON_MAP_METRES
 from dayweave.routing.streets.router import Router
 from dayweave.routing.streets.snapping import Snaps
 from dayweave.routing.transit.headways import respaced
+from dayweave.routing.transit.live import LiveDay
 from dayweave.routing.transit.rides import lines_between
 from dayweave.routing.transit.runs import Runs
 from dayweave.routing.transit.through import Pattern, through_trips
@@ -48,6 +50,7 @@ class Service:
     modes: list[str]
     served: Array  # the stops where something calls
     stations: Array  # those where something other than a bus or a tram does
+    now: int | None = None  # the minute at which any live data was taken
     _signs: dict[int, Sign] = field(default_factory=dict)
 
     def sign(self, line: int) -> Sign:
@@ -62,6 +65,8 @@ class Service:
         route = int(timetable.line_route[pattern.line])
         name = timetable.routes[route]["name"]
         headway = int(np.median(timetable.trip_headway[pattern.trips])) // 60
+        if pattern.scheduled is not None:
+            headway = 0
         if pattern.onward < 0:
             return Sign(
                 name=name,
@@ -122,6 +127,7 @@ def service_on(
         timetable,
         city.footpaths,
         city.headways,
+        city.live,
         day.toordinal(),
         until // DAY,
         wheelchair=wheelchair and any(map(len, barriers)),
@@ -148,9 +154,8 @@ def _without_inaccessible_stops(timetable: Timetable, pattern: Pattern) -> Patte
     return pattern._replace(calls=calls)
 
 
-def _patterns(timetable: Timetable, day: int, later_days: int, *, exact: bool) -> list[Pattern]:
+def _patterns(timetable: Timetable, dated: DatedTrips, *, exact: bool) -> list[Pattern]:
     """In elapsed minutes."""
-    dated = dated_trips(timetable, day, later_days)
     lines, firsts = np.unique(dated.line, return_index=True)
     found = []
     for line, own in zip(lines.tolist(), pairwise([*firsts, len(dated.line)]), strict=True):
@@ -170,9 +175,13 @@ def _patterns(timetable: Timetable, day: int, later_days: int, *, exact: bool) -
 
 def _by_the_clock(pattern: Pattern, clock: DayClock) -> Pattern:
     """A trip that is under way when clocks go back keeps its time until they catch up."""
-    shown = clock.shown(pattern.times).reshape(len(pattern.times), -1)
-    times = np.maximum.accumulate(shown, axis=1).reshape(pattern.times.shape)
-    return pattern._replace(times=times)
+
+    def shown(times: Array) -> Array:
+        in_order = clock.shown(times).reshape(len(times), -1)
+        return np.maximum.accumulate(in_order, axis=1).reshape(times.shape)
+
+    scheduled = None if pattern.scheduled is None else shown(pattern.scheduled)
+    return pattern._replace(times=shown(pattern.times), scheduled=scheduled)
 
 
 @lru_cache(maxsize=8)
@@ -180,6 +189,7 @@ def _service(
     timetable: Timetable,
     footpaths: Footpaths,
     headways: tuple[tuple[int, int], ...],
+    live: Live | None,
     day: int,
     later_days: int,
     *,
@@ -187,7 +197,13 @@ def _service(
     bikes: bool,
     exact: bool,
 ) -> Service | None:
-    plain = respaced(timetable, _patterns(timetable, day, later_days, exact=exact), dict(headways))
+    dated = dated_trips(timetable, day, later_days)
+    today = live and LiveDay(timetable, live, day, later_days, dict(headways), exact=exact)
+    if today:
+        dated = today.untouched(dated)
+    plain = respaced(timetable, _patterns(timetable, dated, exact=exact), dict(headways))
+    if today:
+        plain = today.left_open([*plain, *today.patterns()])
     if wheelchair:
         plain = [_without_inaccessible_stops(timetable, pattern) for pattern in plain]
     every = [*plain, *through_trips(timetable, plain)]
@@ -198,7 +214,7 @@ def _service(
         pattern.only(rows)
         for pattern in usable
         if len(pattern.trips)
-        for rows in _without_overtaking(pattern.times)
+        for rows in _as_lines(pattern)
     ]
     if not patterns:
         return None
@@ -238,11 +254,18 @@ def _service(
         modes=modes,
         served=np.setdiff1d(stop, closed),
         stations=np.setdiff1d(stop[by_rail[call_line]], closed),
+        now=today.now if today else None,
     )
 
 
 def _least_runs(times: Array) -> Array:
     return np.append((times[:, 1:, 0] - times[:, :-1, 1]).min(axis=0), 0)
+
+
+def _as_lines(pattern: Pattern) -> list[Array]:
+    if pattern.scheduled is None:
+        return _without_overtaking(pattern.times)
+    return list(np.arange(len(pattern.trips))[:, None])
 
 
 def _without_overtaking(times: Array) -> list[Array]:

@@ -25,7 +25,8 @@ _SAME_PLACE_METRES = 200
 class Pattern(NamedTuple):
     """Trips of one day that make the same calls.
 
-    The two columns of `trips` differ only for through trips.
+    The two columns of `trips` differ only for through trips. A run with predictions is a pattern
+    by itself, whose `times` are those, and which alone has `scheduled` ones.
     """
 
     line: int  # of the timetable
@@ -35,10 +36,18 @@ class Pattern(NamedTuple):
     onward: int = -1  # the timetable's line after the join
     join: int = 0  # the first call after it
     seated: bool = False
+    scheduled: Array | None = None  # like `times`; of an added trip, the same
+    predicted: tuple[int, ...] = ()  # the calls whose times are known today
+
+    @property
+    def due(self) -> Array:
+        """The times by the timetable."""
+        return self.times if self.scheduled is None else self.scheduled
 
     def only(self, rows: Array) -> "Pattern":
         """The same calls, made by some of the trips."""
-        return self._replace(times=self.times[rows], trips=self.trips[rows])
+        scheduled = None if self.scheduled is None else self.scheduled[rows]
+        return self._replace(times=self.times[rows], trips=self.trips[rows], scheduled=scheduled)
 
 
 class _Join(NamedTuple):
@@ -64,9 +73,13 @@ def through_trips(timetable: Timetable, patterns: list[Pattern]) -> list[Pattern
         one, other = np.unique(rows, axis=0).T
         calls = np.vstack([first.calls[:cut], second.calls[join.enters :]])
         calls[: cut + 1, 2] = calls[cut - 1 :, 1] = NOT_SERVED
-        times = np.hstack([first.times[one, :cut], second.times[other, join.enters :]])
-        times[:, cut - 1, 1] = times[:, cut, 0] = times[:, cut - 1, 0]
+        times = _joined(first.times[one, :cut], second.times[other, join.enters :])
+        scheduled = None
+        if first.scheduled is not None or second.scheduled is not None:
+            scheduled = _joined(first.due[one, :cut], second.due[other, join.enters :])
         trips = np.stack([first.trips[one, 0], second.trips[other, 1]], axis=1)
+        predicted = [call for call in first.predicted if call < cut]
+        predicted += [cut + call - join.enters for call in second.predicted if call >= join.enters]
         found.append(
             Pattern(
                 line=first.line,
@@ -76,9 +89,20 @@ def through_trips(timetable: Timetable, patterns: list[Pattern]) -> list[Pattern
                 onward=second.line,
                 join=cut,
                 seated=join.seated,
+                scheduled=scheduled,
+                predicted=tuple(predicted),
             )
         )
     return found
+
+
+def _joined(first: Array, second: Array) -> Array:
+    """Two trips' times as one's. The second cannot leave before the first is in."""
+    cut = first.shape[1]
+    overdue = np.maximum(first[:, -1, 0] - second[:, 0, 1], 0)
+    times = np.hstack([first, second + overdue[:, None, None]])
+    times[:, cut - 1, 1] = times[:, cut, 0] = times[:, cut - 1, 0]
+    return times
 
 
 def _in_seat(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_Join, int, int]]:
@@ -96,8 +120,8 @@ def _in_seat(timetable: Timetable, patterns: list[Pattern]) -> Iterator[tuple[_J
     for number, pattern in enumerate(patterns):
         feed = timetable.routes[timetable.line_route[pattern.line]]["feed"]
         ends = (
-            pattern.times[:, 0, 1].tolist(),
-            pattern.times[:, -1, 0].tolist(),
+            pattern.due[:, 0, 1].tolist(),
+            pattern.due[:, -1, 0].tolist(),
             pattern.trips[:, 0].tolist(),
         )
         for row, (start, end, trip) in enumerate(zip(*ends, strict=True)):

@@ -1,0 +1,1 @@
+"""GTFS-Realtime: snapshots are fetched, parsed and matched to a timetable."""
