@@ -31,12 +31,13 @@ class Cut(NamedTuple):
     bikes: bool
     fares: tuple[RideFare, ...]  # between each two of the calls
     shapes: tuple[str, ...]
-    trips: list[Trip]
+    trips: dict[Trip, tuple[int, int]]  # with the timetable's trips that each is made of
 
 
 class _Trips(NamedTuple):
     course: list[tuple[int, ...]]
     carries_bikes: list[bool]
+    feed_trips: list[tuple[int, int]]
 
 
 @lru_cache(maxsize=_MOST_CUTS)
@@ -53,7 +54,7 @@ def cuts_of(service: Service, line: int, calls: tuple[int, ...], day: Window) ->
     times[:, 0] = times[:, 0].clip(max=times[:, 1, :1])
     trips = [tuple(map(tuple, trip)) for trip in times.clip(0, LAST_MINUTE).tolist()]
     by_fare = list(fares_by_trip(service, line, today, calls))
-    with_bikes = _trips_of(service, line).carries_bikes
+    _, with_bikes, feed_trips = _trips_of(service, line)
     cuts = []
     for course in _by_course(service, line, today):
         rides = list(pairwise(calls))
@@ -61,7 +62,8 @@ def cuts_of(service: Service, line: int, calls: tuple[int, ...], day: Window) ->
             rides.insert(0, (calls[0], calls[0]))
         shapes = tuple(_shape(service, line, min(course), *ride) for ride in rides)
         for (fares, some), bikes in product(by_fare, (False, True)):
-            if own := [trips[n] for n in some if n in course and with_bikes[n] == bikes]:
+            own = {trips[n]: feed_trips[n] for n in some if n in course and with_bikes[n] == bikes}
+            if own:
                 cut = Cut(
                     has_upstream=has_upstream, bikes=bikes, fares=fares, shapes=shapes, trips=own
                 )
@@ -75,6 +77,7 @@ def _trips_of(service: Service, line: int) -> _Trips:
     return _Trips(
         course=list(map(tuple, service.timetable.courses_of(pattern.trips).tolist())),
         carries_bikes=carries_bikes(service.timetable, pattern).tolist(),
+        feed_trips=list(map(tuple, pattern.trips.tolist())),
     )
 
 

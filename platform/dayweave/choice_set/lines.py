@@ -10,8 +10,9 @@ from dayweave.choice_set.atlas import Atlas, Site, unused_id
 from dayweave.choice_set.choosing import Journey, Ride
 from dayweave.choice_set.cuts import Cut, Trip, cuts_of
 from dayweave.choice_set.routes import Walk
-from dayweave.choice_set.unpriced import RideFare, UnpricedLine
+from dayweave.choice_set.unpriced import UPSTREAM, RideFare, UnpricedLine
 from dayweave.city.clocks import clock_on
+from dayweave.city.timetable import FeedRoute
 from dayweave.model.clock import wall_clock
 from dayweave.routing.transit.courses import alike
 from dayweave.routing.transit.service import Service, Sign
@@ -43,7 +44,8 @@ class _Gathered(NamedTuple):
 
     kind: _Kind
     shapes: tuple[str, ...]
-    trips: set[Trip]
+    feed_stops: list[int]
+    trips: dict[Trip, tuple[int, int]]
 
 
 def lay_out_transit(
@@ -98,7 +100,7 @@ def lay_out_transit(
         sign = each.kind.sign
         route = service.timetable.routes[sign.routes[0]]
         name = unused_id(f"{route['mode']} {route['name']} to {sign.headsign}", lines)
-        lines[name] = _line(name, route["mode"], each, upstream)
+        lines[name] = _line(name, route, each, upstream)
     return Transit(lines=list(lines.values()), walks=walks)
 
 
@@ -124,7 +126,8 @@ def _gathered(
             known = by_kind[kind]
             same = next((each for each in known if all(map(alike, each.shapes, cut.shapes))), None)
             if same is None:
-                same = _Gathered(kind=kind, shapes=cut.shapes, trips=set())
+                stops = service.runs.call_stop[list(calls)].tolist()
+                same = _Gathered(kind=kind, shapes=cut.shapes, feed_stops=stops, trips={})
                 known.append(same)
                 found.append(same)
             same.trips.update(cut.trips)
@@ -162,7 +165,7 @@ def _served_calls(
             yield from ((line, pair) for pair in pairs)
 
 
-def _line(name: str, mode: str, gathered: _Gathered, upstream: list[str]) -> UnpricedLine:
+def _line(name: str, route: FeedRoute, gathered: _Gathered, upstream: list[str]) -> UnpricedLine:
     kind = gathered.kind
     stops = [site.id for site in kind.stops]
     trips = sorted(gathered.trips)
@@ -174,7 +177,7 @@ def _line(name: str, mode: str, gathered: _Gathered, upstream: list[str]) -> Unp
         running[0] = min(running[0], _LONGEST_UPSTREAM)
     return UnpricedLine(
         id=name,
-        mode=mode,
+        mode=route["mode"],
         name=kind.sign.name,
         headsign=kind.sign.headsign,
         stops=upstream + stops if kind.has_upstream else stops,
@@ -184,6 +187,9 @@ def _line(name: str, mode: str, gathered: _Gathered, upstream: list[str]) -> Unp
         bikes=kind.bikes,
         fares=tuple(zip(combinations(stops, 2), kind.fares, strict=True)),
         shapes=list(gathered.shapes),
+        route_name=route["name"].strip(),
+        feed_stops=[UPSTREAM] * kind.has_upstream + gathered.feed_stops,
+        feed_trips=[gathered.trips[trip] for trip in trips],
     )
 
 

@@ -39,9 +39,11 @@ class Personaliser:
         essentials = essential_traveller(traveller)
         return cut_choice_set(self._city, essentials, self._essentials, self._day)
 
-    def priced(self, choice_set: ChoiceSet, traveller: Traveller) -> tuple[Network, Traveller]:
+    def priced(
+        self, choice_set: ChoiceSet, traveller: Traveller, *, by_trip: bool = True
+    ) -> tuple[Network, Traveller]:
         """The network of a traveller's choice set, and the traveller with its ids for places."""
-        return self._pricer.priced(choice_set, traveller)
+        return self._pricer.priced(choice_set, traveller, by_trip=by_trip)
 
 
 def personalise(

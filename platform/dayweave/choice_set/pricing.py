@@ -7,6 +7,7 @@ from dayweave.choice_set.car_parks import CarParkTerms
 from dayweave.choice_set.passes import with_passes
 from dayweave.choice_set.tickets import Ticketing
 from dayweave.choice_set.unpriced import (
+    UPSTREAM,
     ChoiceSet,
     PlacedOption,
     Placing,
@@ -18,6 +19,7 @@ from dayweave.city.city import City
 from dayweave.errors import InputError
 from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.fields import LARGEST, Delay
+from dayweave.model.late_lines import Published, running_late, with_punctuality
 from dayweave.model.network import Line, Network, Place, Route
 from dayweave.model.settings import TAXI, Settings
 from dayweave.model.traveller import Activity, Option, Terms, Traveller
@@ -37,11 +39,17 @@ class Pricer:
         self._zones = sorted(set(settings.zones).union(*map(Delay.times, self._rates.values())))
         self._segment_delay = lru_cache(maxsize=_MOST_DELAYS)(self._delay)
         self._ticketing = Ticketing(settings)
+        self._lateness = settings.lateness_in_force()
 
-    def priced(self, choice_set: ChoiceSet, traveller: Traveller) -> tuple[Network, Traveller]:
-        """The network, and the traveller with its ids for places and tickets."""
+    def priced(
+        self, choice_set: ChoiceSet, traveller: Traveller, *, by_trip: bool
+    ) -> tuple[Network, Traveller]:
+        """The network, and the traveller with its ids for places and tickets.
+
+        Unless lines may be late `by_trip`, they all have the feed's times, and delays by zone.
+        """
         lines, tickets = self._ticketing.ticketed(
-            (self._line(each), each.fares) for each in choice_set.lines
+            (self._line(each, by_trip=by_trip), each.fares) for each in choice_set.lines
         )
         network = Network.unchecked(
             name=self._city.name,
@@ -54,6 +62,7 @@ class Pricer:
             tickets=tickets,
             currency=self._settings.currency,
         )
+        network = with_punctuality(network, self._lateness, self._settings.days_of_records())
         _check_limits(network, traveller)
         placed = self._placed(traveller, choice_set.placing)
         return with_passes(self._city, network, choice_set.lines, placed)
@@ -121,13 +130,8 @@ class Pricer:
             round(taxi.base + taxi.per_km * route.metres / 1000, 2) if route.mode == TAXI else None
         )
 
-    def _line(self, line: UnpricedLine) -> Line:
-        delays = [self._segment_delay(line.mode, minutes) for minutes in line.running]
-        if line.headway:
-            # Only the interval is promised, so the vehicles come anywhere within half of it either
-            # side of their times.
-            delays[0] = Delay(mean=line.headway // 2, own_sd=round(line.headway / 12**0.5, 2))
-        return Line.unchecked(
+    def _line(self, line: UnpricedLine, *, by_trip: bool) -> Line:
+        plain = Line.unchecked(
             id=line.id,
             mode=line.mode,
             name=line.name.strip(),
@@ -135,9 +139,22 @@ class Pricer:
             stops=line.stops,
             timetable=line.timetable,
             bikes=line.bikes,
-            delay=delays if any(delays) else None,
             shapes=line.shapes,
         )
+        if by_trip and line.mode in self._lateness and not line.headway:
+            return running_late(plain, self._lateness[line.mode], self._published(line))
+        delays = [self._segment_delay(line.mode, minutes) for minutes in line.running]
+        if line.headway:
+            # Only the interval is promised, so the vehicles come anywhere within half of it either
+            # side of their times.
+            delays[0] = Delay(mean=line.headway // 2, own_sd=round(line.headway / 12**0.5, 2))
+        return plain.model_copy(update={"delay": delays}) if any(delays) else plain
+
+    def _published(self, line: UnpricedLine) -> Published:
+        assert self._city.timetable is not None
+        stops = self._city.timetable.stops
+        ids = [None if stop == UPSTREAM else stops[stop]["id"] for stop in line.feed_stops]
+        return Published(name=line.route_name, stop_ids=ids)
 
     def _delay(self, mode: str, minutes: float) -> Delay | None:
         """Of so many undisturbed minutes."""

@@ -11,6 +11,8 @@ from dayweave.city.hours import Window
 from dayweave.model.network import Parking
 from dayweave.routing.fares.legs import FreeTransfer
 
+UPSTREAM = -1
+
 HourlyFee = Literal["car_park_per_hour", "kerb_per_hour", "park_and_ride_per_hour"]
 
 
@@ -69,6 +71,9 @@ class UnpricedLine(NamedTuple):
     bikes: bool
     fares: LineFares
     shapes: list[str]
+    route_name: str
+    feed_stops: list[int]  # in the city's timetable; `UPSTREAM` for the one that stands for others
+    feed_trips: list[tuple[int, int]]  # the same: of each trip, the one boarded and the one left
 
 
 class PlacedOption(NamedTuple):

@@ -219,6 +219,7 @@ Name = Annotated[
 ]
 Text = Annotated[str, BeforeValidator(_name)]
 Mode = Annotated[str, Field(min_length=1, max_length=60), BeforeValidator(lowered)]
+Number = Annotated[float, BeforeValidator(_number)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), BeforeValidator(_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
 Speed = Annotated[Amount, Field(ge=1, le=60)]

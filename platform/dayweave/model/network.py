@@ -1,10 +1,12 @@
 """The network file: a small city written by hand, or a traveller's personal network."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from dayweave.kernels.arrays import ByPart, ByStop, ByTrip, Int64
 from dayweave.model.clock import clock
 from dayweave.model.fields import (
     Amount,
@@ -29,13 +31,16 @@ from dayweave.model.fields import (
     listed,
     require_unique,
 )
+from dayweave.model.lateness import LineLateness, Punctuality
 
 VEHICLES = ("car", "bike")
 STREET_MODES = ("walk", *VEHICLES)
 DEFAULT_ZONES = (360, 420, 480, 540, 1020, 1080, 1140)
 _PARK_MINUTES = {"car": 3, "bike": 1}
+_TIMING = {"minutes", "dwell", "departures", "timetable"}  # the keys that give a line its times
 
 
+DayCount = Annotated[int, Field(ge=0)]
 Shape = Annotated[str, Field(pattern=r"^(?:(?:[_-~]{0,6}[?-^]){2})+$")]
 
 
@@ -159,7 +164,10 @@ class Ticket(Record):
 
 
 class Line(Record):
-    """One direction of a transit line, timed by `minutes` and `departures` or by a `timetable`."""
+    """One direction of a transit line, timed by `minutes` and `departures` or by a `timetable`.
+
+    With `lateness` in place of a `delay`, each trip is late by itself.
+    """
 
     id: Name
     mode: Mode
@@ -174,6 +182,7 @@ class Line(Record):
     bikes: bool = False
     cost_per_minute: Amount = 0.0
     delay: SegmentDelays | None = None
+    lateness: LineLateness | None = None
     name: Text | None = None
     headsign: Text | None = None
     shapes: Values[Shape] | None = None
@@ -206,7 +215,18 @@ class Line(Record):
                 ("minutes",),
                 f"{len(self.stops)} stops make {segments} segments; give one run for each",
             )
+        self._check_lateness()
         return self
+
+    def _check_lateness(self) -> None:
+        if self.lateness is None:
+            return
+        if self.delay is not None:
+            raise FieldError(("lateness",), "it stands in place of `delay`; keep one of the two")
+        wanted = dict.fromkeys(("offset", "weight", "shift", "carry"), (len(self.stops), "stops"))
+        for key, (count, what) in (wanted | {"trips": (self.trip_count(), "trips")}).items():
+            if len(getattr(self.lateness, key)) != count:
+                raise FieldError(("lateness", key), f"give one for each of the {count} {what}")
 
     def _check_fares(self) -> None:
         priced = self.zone_fares()
@@ -253,6 +273,28 @@ class Line(Record):
             for start in starts
         ]
 
+    def times(self) -> Int64[ByTrip, ByStop, ByPart]:
+        """The same as an array."""
+        calls = list(chain.from_iterable(self.timetable or self.trips()))
+        if tuple in map(type, calls):
+            pairs = (call if isinstance(call, tuple) else (call, call) for call in calls)
+            times = np.fromiter(chain.from_iterable(pairs), np.int64)
+        else:
+            times = np.array(calls, np.int64).repeat(2)
+        return times.reshape(-1, len(self.stops), 2)
+
+    def with_times(self, times: Int64[ByTrip, ByStop, ByPart]) -> Self:
+        """The line with another timetable, which is known to be valid."""
+        timetable = [
+            [
+                arrival if arrival == departure else (arrival, departure)
+                for arrival, departure in trip
+            ]
+            for trip in times.tolist()
+        ]
+        given = {name: getattr(self, name) for name in self.model_fields_set - _TIMING}
+        return self.unchecked(timetable=timetable, **given)
+
     def _starts(self) -> list[range]:
         return [
             range(entry.start, entry.end, entry.every)
@@ -277,7 +319,10 @@ class Line(Record):
 
 
 class Network(Record):
-    """Places, and the routes and lines between them."""
+    """Places, and the routes and lines between them.
+
+    `recorded_days` says, by mode, on how many days of records its delays or lateness rest.
+    """
 
     name: Name = "network"
     zones: Annotated[Values[Time], Field(min_length=1), BeforeValidator(listed)] = list(
@@ -290,6 +335,8 @@ class Network(Record):
     lines: Several[Line] = []
     tickets: Keyed[Name, Ticket] = {}
     currency: Name | None = None
+    lateness: Keyed[Mode, Punctuality] = {}
+    recorded_days: Keyed[Mode, DayCount] = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -307,6 +354,9 @@ class Network(Record):
                 remedy = did_you_mean(line.ticket, self.tickets)
                 fault = f"'{line.ticket}' is not under the network's `tickets`; {remedy}"
                 raise FieldError(("lines", index, "ticket"), fault)
+            if line.lateness and line.mode not in self.lateness:
+                fault = f"the network's `lateness` lacks '{line.mode}'; add it, or give a `delay`"
+                raise FieldError(("lines", index, "lateness"), fault)
             for call, stop in enumerate(line.stops):
                 self.require_place(stop, ("lines", index, "stops", call))
             if self.board + self.alight == 0 and line.has_instant_segment():

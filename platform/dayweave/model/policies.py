@@ -5,6 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from dayweave.model.fields import FieldError, Location, did_you_mean
+from dayweave.model.late_lines import Published, running_late, with_punctuality
+from dayweave.model.lateness import Lateness
 from dayweave.model.names import plain
 from dayweave.model.network import STREET_MODES, Line, Network, Parking, Place, Route, Ticket
 from dayweave.model.settings import EVERY_LINE, Closure, Settings, TicketTerms
@@ -87,7 +89,18 @@ def changed_network(network: Network, settings: Settings) -> Network:
         ]
     if settings.currency:
         changes["currency"] = settings.currency
-    return network.model_copy(update=changes)
+    lateness = settings.given_lateness()
+    changes["lines"] = [_late(line, lateness.get(line.mode)) for line in changes["lines"]]
+    replaced = settings.delays.keys() | lateness.keys()
+    recorded_days = {mode: 0 for mode in network.recorded_days if mode in replaced}
+    recorded_days = network.recorded_days | recorded_days | settings.days_of_records()
+    return with_punctuality(network.model_copy(update=changes), lateness, recorded_days)
+
+
+def _late(line: Line, lateness: Lateness | None) -> Line:
+    if lateness is None:
+        return line
+    return running_late(line, lateness, Published(name=line.name or line.id, stop_ids=line.stops))
 
 
 def _closes(closure: Closure, mode: str) -> bool:
@@ -148,13 +161,19 @@ def _line(line: Line, settings: Settings, headway: int | None) -> Line:
     if trips and line.mode in settings.delays:
         runs = [following[0] - call[1] for call, following in pairwise(trips[0])]
         changes["delay"] = [settings.delays[line.mode].scaled(run) for run in runs]
+        if line.lateness:
+            changes["lateness"] = None
     if trips and headway:
         starts = [trip[0][1] for trip in trips]
         changes |= {"minutes": None, "departures": None, "dwell": 0}
+        even = spaced(starts, headway)
         changes["timetable"] = [
             [(arrival + shift, departure + shift) for arrival, departure in trips[model]]
-            for model, shift in spaced(starts, headway)
+            for model, shift in even
         ]
+        if line.lateness and "lateness" not in changes:
+            shifts = [line.lateness.trips[model] for model, _ in even]
+            changes["lateness"] = line.lateness.model_copy(update={"trips": shifts})
     return line.model_copy(update=changes)
 
 

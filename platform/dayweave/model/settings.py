@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from dayweave.model.fields import (
     Amount,
     Delay,
+    FieldError,
     Keyed,
     Minutes,
     Mode,
@@ -24,9 +25,11 @@ from dayweave.model.fields import (
     listed,
     lowered,
 )
-from dayweave.model.network import DEFAULT_ZONES, Parking, Ticket
+from dayweave.model.lateness import Lateness
+from dayweave.model.network import DEFAULT_ZONES, STREET_MODES, DayCount, Parking, Ticket
 from dayweave.model.traveller import Where
 from dayweave.model.uncertainty import Uncertainty
+from dayweave.model.usual_lateness import usual_lateness
 
 EVERY_LINE = "city"  # the ticket that is good on them all
 
@@ -176,7 +179,8 @@ class Choices(Record):
 class Settings(Record):
     """Every field has a default.
 
-    A delay is per minute of undisturbed travel, so 0.3 makes it 30% longer.
+    A delay is per minute of undisturbed travel, so 0.3 makes it 30% longer. `recorded_days` says,
+    by mode, from how many days of records its `delays` were learnt.
     """
 
     hints: ClassVar[dict[str, str]] = {
@@ -193,6 +197,8 @@ class Settings(Record):
     speeds: Speeds = Field(default_factory=Speeds)
     delays: Keyed[Mode, Delay] = {}
     route_delays: Keyed[Name, Delay] = {}
+    recorded_days: Keyed[Mode, DayCount] = {}
+    lateness: Keyed[Mode, Lateness] = {}
     fare: Amount = 2.0
     fares: Keyed[Mode, Amount] = {}
     fare_factor: Amount = 1.0
@@ -219,6 +225,36 @@ class Settings(Record):
         if "walk" in delays:
             raise ValueError("walks have no delay; set `speeds.walk` instead")
         return delays
+
+    @field_validator("lateness")
+    @classmethod
+    def _check_lateness(cls, lateness: dict[str, Lateness]) -> dict[str, Lateness]:
+        for mode, each in lateness.items():
+            if mode in (*STREET_MODES, TAXI):
+                raise FieldError((mode,), f"only lines run late; give '{mode}' under `delays`")
+            if each.minutes is None and mode not in usual_lateness():
+                remedy = "give its `minutes`, such as {0.5: 1, 0.9: 4, 0.99: 10}"
+                raise FieldError((mode,), f"'{mode}' has no default lateness; {remedy}")
+        return lateness
+
+    def given_lateness(self) -> dict[str, Lateness]:
+        """The modes under `lateness`. One without `minutes` is the default, with some changes."""
+        found = dict(self.lateness)
+        for mode, each in self.lateness.items():
+            if each.minutes is None:
+                changes = {name: getattr(each, name) for name in each.model_fields_set}
+                found[mode] = usual_lateness()[mode].model_copy(update=changes)
+        return found
+
+    def lateness_in_force(self) -> dict[str, Lateness]:
+        """In a real city, the modes whose trips are late each by itself."""
+        usual = {mode: each for mode, each in usual_lateness().items() if mode not in self.delays}
+        return usual | self.given_lateness()
+
+    def days_of_records(self) -> dict[str, int]:
+        """By mode, on how many days its delays or its lateness rest, if on any."""
+        days = self.recorded_days | {mode: len(each.dates) for mode, each in self.lateness.items()}
+        return {mode: count for mode, count in days.items() if count}
 
     def delay_rates(self) -> dict[str, Delay]:
         """The delay of each mode: the one given, or else the default."""
@@ -262,8 +298,18 @@ class Settings(Record):
 def merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Settings as data, with changes.
 
-    Closures and park-and-rides add up, and a delay is replaced part by part.
+    Closures and park-and-rides add up, and a delay is replaced part by part. A mode's new `delays`,
+    or a lateness with new `minutes`, put an end to what records had said of it.
     """
+    delayed = set(changes.get("delays", ()))
+    refitted = {mode for mode, each in changes.get("lateness", {}).items() if "minutes" in each}
+    kept = dict(settings)
+    for key in {"lateness", "recorded_days"} & kept.keys():
+        kept[key] = {mode: kept[key][mode] for mode in kept[key] if mode not in delayed | refitted}
+    return _merged(kept, changes)
+
+
+def _merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     found = dict(settings)
     for key, value in changes.items():
         if key in ("closed_lines", "closed_streets", "park_and_ride") and isinstance(value, list):
@@ -277,6 +323,6 @@ def merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
             and isinstance(found.get(key), dict)
             and key not in Delay.model_fields
         ):
-            value = merged(found[key], value)
+            value = _merged(found[key], value)
         found[key] = value
     return found

@@ -16,6 +16,7 @@ from dayweave.planning.solving import Solution
 from dayweave.results.figures import Simulated
 from dayweave.results.plan import Plan
 from dayweave.solver.budget import Budget
+from dayweave.supernetwork.moves import Hops, Move
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import components_of
 from dayweave.supernetwork.retracing import path_of
@@ -56,7 +57,11 @@ def simulate(
     path = path_of(supernetwork, plan)
     needed = components_of(supernetwork, path)
     if model:
-        return figures(supernetwork, path, model.first_days(SIMULATION + seed, days, needed))
+        found = figures(supernetwork, path, model.first_days(SIMULATION + seed, days, needed))
+        found["recorded_days"] = _recorded_days(supernetwork, path, model)
+        sources = {"records" if each else "assumptions" for each in found["recorded_days"].values()}
+        found["rests_on"] = " and ".join(sorted(sources, reverse=True)) or "assumptions"
+        return found
     support = supernetwork.problem.support.fitted(needed, supernetwork.problem.support.zones)
     check_days(days, len(support.components), len(support.zones))
     drawn = np.random.default_rng(seed).choice(len(support), days, p=support.probabilities)
@@ -69,6 +74,28 @@ def simulate(
     found = figures(supernetwork, path, resampled)
     found["drawn_from"] = "the supplied support points"
     return found
+
+
+def _recorded_days(supernetwork: Supernetwork, path: Hops, model: DayModel) -> dict[str, int]:
+    """A ride counts even if it is taken to keep its times, for that is an assumption too."""
+    recorded = supernetwork.problem.network.recorded_days
+    delayed = set(model.moments.names)
+    found = {}
+    for hop in path:
+        move = supernetwork.moves[hop.move]
+        if move.kind == "ride" or delayed.intersection(components_of(supernetwork, (hop,))):
+            kind = "activity" if move.kind == "activity" else move.mode
+            found[kind] = recorded.get(kind, 0)
+            if move.kind == "ride" and _is_unrecorded(supernetwork, move):
+                found[kind] = 0
+    return found
+
+
+def _is_unrecorded(supernetwork: Supernetwork, ride: Move) -> bool:
+    """Whether none of a ride's lines has its mode's lateness, as those without fixed times lack."""
+    network = supernetwork.problem.network
+    lines = (network.lines[each.line] for each in supernetwork.rides.callings[ride])
+    return ride.mode in network.lateness and not any(line.lateness for line in lines)
 
 
 def with_figures(

@@ -12,6 +12,7 @@ from dayweave.model.network import Network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.traveller import Traveller
+from dayweave.model.trip_lines import with_delays_alone
 from dayweave.planning.days import modelled
 from dayweave.progress import log
 from dayweave.solver.budget import Budget
@@ -44,6 +45,7 @@ def read_with_model(
 
 def write_problem(problem: Problem, folder: Path) -> list[Path]:
     """Write the three files that `solve` reads."""
+    problem = with_delays_alone(problem)
     network, traveller, support = (
         folder / name for name in ("network.yaml", "traveller.yaml", "support.csv")
     )

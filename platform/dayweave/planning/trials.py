@@ -89,7 +89,8 @@ def with_more_days(supernetwork: Supernetwork, trial: Trial, model: DayModel) ->
     support = trial.support
     of_points = trial.bands(slack(replay(supernetwork, trial.path, support)))
     # The days that join the points are made whole, so they are chosen as they are when made so.
-    fresh = model.days(VALIDATION, np.arange(FRESH_DAYS), components_of(supernetwork, trial.path))
+    needed = components_of(supernetwork, trial.path)
+    fresh = model.first_days(VALIDATION, FRESH_DAYS, needed, on_demand=False)
     spare = slack(replay(supernetwork, trial.path, fresh))
     of_fresh_days = trial.bands(spare)
     is_unreliable = trial.on_time < supernetwork.problem.traveller.reliability
@@ -106,10 +107,10 @@ def with_more_days(supernetwork: Supernetwork, trial: Trial, model: DayModel) ->
             days = days[np.argsort(spare[days], kind="stable")]
             added += days[(2 * np.arange(wanted) + 1) * len(days) // (2 * wanted)].tolist()
             weights.append(np.full(wanted, len(days) / FRESH_DAYS / _DAYS_A_BAND))
-    if not added or size_fault(len(support) + len(added), *support.minutes.shape[1:]):
+    count = len(support) + len(added)
+    if not added or size_fault(count, len(support.components), len(support.zones), support.calls):
         return support
-    minutes = np.concatenate([support.minutes, model.days(VALIDATION, np.array(added)).minutes])
-    return replace(support, probabilities=np.concatenate(weights), minutes=minutes)
+    return support.joined(model.whole_days(VALIDATION, np.array(added)), np.concatenate(weights))
 
 
 def raked(

@@ -17,6 +17,7 @@ from dayweave.model.settings import Settings
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
+from dayweave.model.trip_lines import line_a_trip, names_trips
 from dayweave.planning.days import model_of, modelled
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.progress import Stages, log, quietly
@@ -54,7 +55,7 @@ class World:
     # Raise this when a release numbers nodes or moves differently, or would make another problem
     # from the same inputs, or packs a choice set differently. What is stored is then made afresh
     # when it is next asked for.
-    EDITION = 4
+    EDITION = 5
 
     def __init__(self, db: Database, scenario: str) -> None:
         self._db = db
@@ -121,10 +122,20 @@ class World:
     ) -> Problem:
         """A traveller's whole day."""
         with stages.timing("personalise"), budget.paused():
-            network, placed = self.personalise(traveller, known)
+            network, placed = self._network_for_points(traveller, known)
             usual = None if self.scenario.support_points else self._usual_network(traveller, known)
         with stages.timing("support points"):
             return self._with_points(network, replace(traveller, model=placed), budget, usual)
+
+    def _network_for_points(
+        self, traveller: Read[Traveller], known: KnownChoiceSets
+    ) -> tuple[Network, Traveller]:
+        """Supplied points may name the lines that `traveller export` writes, one for each trip."""
+        if self._supplied is None:
+            return self.personalise(traveller, known)
+        by_trip = names_trips(self._supplied.components)
+        network, person = self.personalise(traveller, known, by_trip=by_trip)
+        return line_a_trip(network) if by_trip else network, person
 
     @cached_property
     def _personaliser(self) -> "Personaliser":
@@ -143,9 +154,12 @@ class World:
         return fingerprint(self.EDITION, self.city.version, self._personaliser.key(traveller))
 
     def personalise(
-        self, traveller: Read[Traveller], known: KnownChoiceSets
+        self, traveller: Read[Traveller], known: KnownChoiceSets, *, by_trip: bool = True
     ) -> tuple[Network, Traveller]:
-        """A traveller's own network, and the traveller with its ids for places."""
+        """A traveller's own network, and the traveller with its ids for places.
+
+        Unless its lines may be late `by_trip`, a real city's have the feed's times.
+        """
         ground = self.ground
         person = spelt_out(traveller.model)
         with traveller.blame():
@@ -154,7 +168,7 @@ class World:
             else:
                 cut = partial(self._personaliser.choice_set, person)
                 choice_set = known.get(self.choice_inputs(person), cut)
-                network, person = self._personaliser.priced(choice_set, person)
+                network, person = self._personaliser.priced(choice_set, person, by_trip=by_trip)
             check_fit(network, person)
         return network, person
 

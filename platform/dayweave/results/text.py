@@ -140,7 +140,7 @@ def summary_lines(plan: Plan) -> Iterator[str]:
     points = f"{plan.support_points} support point" + "s" * (plan.support_points != 1)
     yield f"On time in {100 * plan.on_time:.3g}% of {points}, over which the times above range."
     if plan.simulated:
-        yield from list(simulation_lines(plan.simulated))[:2]
+        yield from _main_figures(plan.simulated)
 
 
 def trip_text(trip: dict[str, Any]) -> str:
@@ -177,15 +177,28 @@ def percent(share: float) -> str:
     return "<0.1%" if 0 < share < 0.0005 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
-def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
-    """The figures from simulated days, the most important first."""
+def _share(entry: Mapping[str, Any]) -> str:
+    low, high = entry["interval"]
+    return f"{percent(entry['on_time'])} (95% interval {percent(low)} to {percent(high)})"
 
-    def share(entry: Mapping[str, Any]) -> str:
-        low, high = entry["interval"]
-        return f"{percent(entry['on_time'])} (95% interval {percent(low)} to {percent(high)})"
 
+def grounds(figures: Mapping[str, Any]) -> str:
+    """What the figures from fresh days rest on, in a sentence; nothing, if they do not say."""
+    by_days: dict[int, list[str]] = {}
+    for kind, days in figures.get("recorded_days", {}).items():
+        name = "the lengths of activities" if kind == "activity" else f"the {kind}"
+        by_days.setdefault(days, []).append(name)
+    parts = [
+        (f"on {days:,} day{'s' * (days != 1)} of records" if days else "on assumptions")
+        + f" for {' and '.join(names)}"
+        for days, names in sorted(by_days.items(), reverse=True)
+    ]
+    return f"That rests {', and '.join(parts)}." if parts else ""
+
+
+def _main_figures(figures: Mapping[str, Any]) -> Iterator[str]:
     days = f"days drawn from {figures['drawn_from']}" if "drawn_from" in figures else "fresh days"
-    yield f"On {figures['days']:,} {days}: on time {share(figures)}."
+    yield f"On {figures['days']:,} {days}: on time {_share(figures)}."
     facts = [
         f"{name} late {percent(1 - each['on_time'])}"
         for name, each in figures["activities"].items()
@@ -202,12 +215,19 @@ def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
         between = f"{time_text(home['p5'])} and {time_text(home['p95'])}"
         facts.append(f"the day ends between {between} on nine days in ten")
     yield "Of those days: " + "; ".join(facts) + "."
+    if said := grounds(figures):
+        yield said
+
+
+def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
+    """The figures from simulated days, the most important first."""
+    yield from _main_figures(figures)
     for name, entry in figures["activities"].items():
-        yield f"On time for {name}: {share(entry)}"
+        yield f"On time for {name}: {_share(entry)}"
     yield (
         f"Missed connection {figures['missed_connection']:.1%}, stranded {figures['stranded']:.1%}"
     )
-    for name in ("disutility", "money") if home else ():
+    for name in ("disutility", "money") if figures["home"] else ():
         spread = (
             "mean {mean:.2f}, sd {sd:.2f}, 5% {p5:.2f}, median {p50:.2f}, 95% {p95:.2f}".format(
                 **figures[name]

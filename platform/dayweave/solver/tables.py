@@ -104,8 +104,9 @@ def tabulate(supernetwork: Supernetwork, budget: Budget) -> Tables:
 
     def fill(first: int) -> None:
         some = slice(first, first + points_a_task)
+        rows = Rows(pieces=pieces[some], tariff=tariff[some], first_point=first)
         for tabulator in tabulators:
-            tabulator(Rows(pieces=pieces[some], tariff=tariff[some]), delays[some])
+            tabulator(rows, delays[some])
         _find_extremes(pieces[some], first, first_slot, periods, may_be_late, left_out, extremes)
 
     share_out(fill, range(0, points, points_a_task), threads=budget.threads, size=size)

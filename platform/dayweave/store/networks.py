@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dayweave.model.lateness import LineLateness
 from dayweave.model.network import Line, Network
 from dayweave.store.bulk import ELEMENT_SIZE, NUMBER_SIZE, Write, sized_batches
 from dayweave.store.cities import CityRecord, changed_meanwhile, drafting
 from dayweave.store.database import Database, Run
 from dayweave.store.names import city_key
 
-_NESTED = ("parking", "delay", "fares")
+_NESTED = ("parking", "delay", "fares", "lateness")
 _READ_AT_ONCE = 10_000
 
 
@@ -76,7 +77,8 @@ def network_writes(network: Network, labels: NetworkLabels) -> Iterator[Write]:
 
 
 def _header_keys(network: Network) -> set[str]:
-    return {"name", "zones", "board", "alight"} | network.model_fields_set & {"tickets", "currency"}
+    optional = {"tickets", "currency", "lateness", "recorded_days"}
+    return {"name", "zones", "board", "alight"} | network.model_fields_set & optional
 
 
 def _size(part: tuple[str, dict[str, Any]]) -> int:
@@ -105,16 +107,18 @@ def _line_properties(line: Line) -> dict[str, Any]:
         exclude={"minutes", "dwell", "departures", "timetable"},
     )
     given = {name: value for name, value in timeless.items() if value is not None}
-    return _flat(given) | {"timetable": np.array(line.trips(), np.int64).ravel().tolist()}
+    return _flat(given) | {"timetable": line.times().ravel().tolist()}
 
 
 def _line(properties: dict[str, Any]) -> Line:
     # The timetable was checked when it was first read, and checking is most of the cost of reading.
-    line = Line.model_validate(_nested(properties) | {"timetable": []})
-    trips = np.array(properties["timetable"], np.int64).reshape(-1, len(line.stops), 2).tolist()
-    return line.model_copy(
-        update={"timetable": [[a if a == d else (a, d) for a, d in trip] for trip in trips]}
-    )
+    data = _nested(properties) | {"timetable": []}
+    lateness = data.pop("lateness", None)
+    line = Line.model_validate(data)
+    if lateness:
+        line = line.model_copy(update={"lateness": LineLateness.model_validate(lateness)})
+    times = np.array(properties["timetable"], np.int64)
+    return line.with_times(times.reshape(-1, len(line.stops), 2))
 
 
 def read_network(run: Run, root: str, labels: NetworkLabels) -> Network:

@@ -54,7 +54,7 @@ class NewPlan:
         self.rows = [_row(each, states, rank) for rank, (each, states) in enumerate(each_plan)]
         self.size = 3 * ELEMENT_SIZE * sum(map(len, paths))
         if points:
-            self.size += len(points) * point_size(points.minutes[0].size)
+            self.size += len(points) * point_size(points.values_a_point)
 
     def writes(self) -> Iterable[Write]:
         """The batches of what hangs below the plan's node."""

@@ -157,7 +157,7 @@ class NewSupernetwork:
         }
         self.size = ELEMENT_SIZE * (2 * len(graph.done) + len(graph.move))
         self.size += sum(each.size for each in self._network)
-        self.size += len(problem.support) * point_size(problem.support.minutes[0].size)
+        self.size += len(problem.support) * point_size(problem.support.values_a_point)
 
     def writes(self) -> Iterator[Write]:
         """The batches of its network and support points."""

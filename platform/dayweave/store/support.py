@@ -1,6 +1,7 @@
 """Support points as nodes, below a scenario, a traveller's supernetwork or a replan."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,15 @@ _PACKED = "<i2"
 
 def point_writes(support: SupportPoints) -> Iterator[Write]:
     """The batches that write some points."""
-    delays = support.minutes[0].size
+    delays = support.values_a_point
     probabilities = support.probabilities.tolist()
-    axes = {"components": list(support.components), "zones": list(support.zones)}
+    axes: dict[str, Any] = {"components": list(support.components), "zones": list(support.zones)}
+    if support.trips:
+        axes["late_lines"] = list(support.trips)
+        axes["late_trips"] = [minutes.shape[1] for minutes in support.trips.values()]
+        axes["late_stops"] = [minutes.shape[2] for minutes in support.trips.values()]
+        by_line = [minutes.reshape(len(support), -1) for minutes in support.trips.values()]
+        lateness = np.hstack(by_line).astype(_PACKED)
     for numbers in batches(range(len(support)), points_a_batch(delays)):
         points = [
             {
@@ -23,6 +30,7 @@ def point_writes(support: SupportPoints) -> Iterator[Write]:
                 "probability": probabilities[number],
                 "minutes": support.minutes[number].astype(_PACKED).tobytes(),
             }
+            | ({"lateness": lateness[number].tobytes()} if support.trips else {})
             for number in numbers
         ]
         parameters = {"axes": axes if numbers[0] == 0 else {}, "points": points}
@@ -35,16 +43,24 @@ def read_points(run: Run, root: str) -> SupportPoints | None:
     for axes in run("support/axes", root=root):
         probabilities = np.empty(axes["points"])
         minutes = np.empty((axes["points"], len(axes["components"]), len(axes["zones"])), np.int16)
-        step = points_a_batch(len(axes["components"]) * len(axes["zones"]))
+        shapes = list(zip(axes["late_trips"], axes["late_stops"], strict=True))
+        ends = np.cumsum([0, *(trips * stops for trips, stops in shapes)])
+        lateness = np.empty((axes["points"], ends[-1]), np.int16)
+        step = points_a_batch(minutes[0].size + lateness.shape[1])
         for first in range(0, len(minutes), step):
             (columns,) = run("support/read", root=root, first=first, stop=first + step)
-            some = minutes[first : first + step]
-            some[:] = np.frombuffer(b"".join(columns["minutes"]), _PACKED).reshape(some.shape)
+            for name, values in (("minutes", minutes), ("lateness", lateness)):
+                some = values[first : first + step]
+                some[:] = np.frombuffer(b"".join(columns[name]), _PACKED).reshape(some.shape)
             probabilities[first : first + step] = columns["probabilities"]
         return SupportPoints(
             probabilities=probabilities,
             components=tuple(axes["components"]),
             zones=tuple(axes["zones"]),
             minutes=minutes,
+            trips={
+                line: lateness[:, ends[at] : ends[at + 1]].reshape(len(lateness), *shapes[at])
+                for at, line in enumerate(axes["late_lines"])
+            },
         )
     return None

@@ -5,9 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dayweave.kernels.arrays import Bool, ByDay, Float64, Int64
+from dayweave.kernels.arrays import (
+    Bool,
+    ByDay,
+    ByItem,
+    ByStop,
+    ByTrip,
+    ByZone,
+    Float64,
+    Int16,
+    Int64,
+)
 from dayweave.model.clock import clock
-from dayweave.model.support import SupportPoints
+from dayweave.model.network import Network
 from dayweave.results.figures import Arrivals, OnTime, Simulated, Spread
 from dayweave.supernetwork.moves import Hops
 from dayweave.supernetwork.product import Supernetwork
@@ -88,20 +98,41 @@ def _arrivals(minutes: Int64[ByDay]) -> Arrivals | None:
     )
 
 
+class _AsPublished:
+    """Days on which every trip keeps to its published times."""
+
+    zones = (0,)
+
+    def __init__(self, network: Network, count: int) -> None:
+        self._count = count
+        self._lateness = {line.id: line.lateness for line in network.lines if line.lateness}
+
+    def __len__(self) -> int:
+        return self._count
+
+    def of(self, component: str) -> Int16[ByDay, ByZone]:
+        return np.zeros((self._count, 1), np.int16)
+
+    def delay(self, component: str, minutes: Int64[ByDay]) -> Int64[ByDay]:
+        return np.zeros_like(minutes)
+
+    def lateness_range(self, line: str) -> tuple[int, int] | None:
+        return (0, max(self._lateness[line].published())) if line in self._lateness else None
+
+    def lateness(self, line: str, trips: Int64[ByItem]) -> Int16[ByTrip, ByStop, ByDay]:
+        published = np.array(self._lateness[line].published(), np.int16)
+        return np.tile(published[:, None], (len(trips), 1, self._count))
+
+
 def _missed(supernetwork: Supernetwork, path: Hops, outcomes: Sequence[Outcome]) -> Bool[ByDay]:
     """The days on which a late trip lost a change that the timetable allowed."""
     problem = supernetwork.problem
     missed = np.zeros(len(outcomes[0].start), np.bool_)
-    no_delays = SupportPoints(
-        probabilities=np.full(len(missed), 1 / len(missed)),
-        components=(),
-        zones=(0,),
-        minutes=np.zeros((len(missed), 0, 1), np.int16),
-    )
+    as_published = _AsPublished(problem.network, len(missed))
     changed_from = None  # the trip before, if nothing but routes lies between
     for hop, outcome in zip(path, outcomes, strict=True):
         if outcome.boarded and changed_from:
-            on_schedule = DaySoFar(days=no_delays, minute=outcome.start - changed_from.behind)
+            on_schedule = DaySoFar(days=as_published, minute=outcome.start - changed_from.behind)
             meant = take(supernetwork, hop, on_schedule)
             assert meant.boarded is not None
             took_another = meant.boarded.line != outcome.boarded.line

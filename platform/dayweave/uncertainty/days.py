@@ -1,11 +1,13 @@
 """A problem's delay model: as many fresh days as are wanted, given the delays seen so far."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dayweave.errors import InputError
+from dayweave.kernels.arrays import ByDay, ByItem, ByStop, ByTrip, ByZone, Int16, Int64
 from dayweave.model.network import Network
 from dayweave.model.problem import Seen
 from dayweave.model.support import SupportPoints, whole_minutes, zone_of
@@ -15,6 +17,7 @@ from dayweave.uncertainty.components import Floats, moments
 from dayweave.uncertainty.noise import Whole
 from dayweave.uncertainty.on_demand import LARGEST_DRAW, OnDemand
 from dayweave.uncertainty.structured import Structured
+from dayweave.uncertainty.trips import Draw, TripModel, draw, first_draw
 from dayweave.uncertainty.truncated import Truncated
 
 # Streams of days that have nothing to do with each other. Those of `simulate --seed` come after
@@ -39,13 +42,48 @@ def check_days(days: int, components: int, zones: int) -> None:
         )
 
 
+@dataclass(frozen=True)
+class FreshDays:
+    """Days to replay on, of which only the trips that a ride asks for are made."""
+
+    delays: SupportPoints | OnDemand
+    trips: TripModel
+    drawn: Draw
+
+    @property
+    def zones(self) -> tuple[int, ...]:
+        """The first minute of each."""
+        return self.delays.zones
+
+    def __len__(self) -> int:
+        return len(self.delays)
+
+    def of(self, component: str) -> Int16[ByDay, ByZone]:
+        """One component's delays."""
+        return self.delays.of(component)
+
+    def delay(self, component: str, minutes: Int64[ByDay]) -> Int64[ByDay]:
+        """A component's delay at one minute of each day."""
+        return self.delays.delay(component, minutes)
+
+    def lateness_range(self, line: str) -> tuple[int, int] | None:
+        """Bounds on the lateness of a line's trips that run; None if it meets delays instead."""
+        return self.trips.lateness_range(line)
+
+    def lateness(self, line: str, trips: Int64[ByItem]) -> Int16[ByTrip, ByStop, ByDay]:
+        """Of some of a line's trips."""
+        return self.trips.lateness(line, self.drawn, trips)
+
+
 class DayModel:
     """The traveller's `uncertainty` holds the settings."""
 
     def __init__(self, network: Network, traveller: Traveller, seen: Sequence[Seen] = ()) -> None:
         self.settings = Uncertainty().overridden_by(traveller.uncertainty)
         self.moments = moments(network, traveller, self.settings.beliefs)
-        self.varies = bool(self.moments.sd.any() or self.moments.own_sd.any())
+        self.trips = TripModel(network, self.settings, seen)
+        self.delays_vary = bool(self.moments.sd.any() or self.moments.own_sd.any())
+        self.varies = self.delays_vary or self.trips.varies
         self.source: Structured | Truncated
         if self.settings.model == "structured":
             self.source = Structured(self.moments, network, traveller.id, self.settings)
@@ -94,7 +132,7 @@ class DayModel:
     def days(
         self, stream: int, days: Whole, components: Collection[str] | None = None
     ) -> SupportPoints:
-        """The days with these numbers in a stream, equally likely, for some components or all."""
+        """The delays of some components or all, on the days with these numbers in a stream."""
         rows = self._rows(self.moments.names if components is None else components)
         zones = len(self.moments.zones)
         # With the user's own matrix, days can only be made whole and all at once.
@@ -112,14 +150,25 @@ class DayModel:
             minutes=minutes,
         )
 
+    def whole_days(self, stream: int, days: Whole) -> SupportPoints:
+        """The same for all components, with the lateness of every trip."""
+        trips = self.trips.points(draw(self.settings.seed, stream, days), matched=False)
+        return replace(self.days(stream, days), trips=trips)
+
     def first_days(
-        self, stream: int, count: int, components: Collection[str]
-    ) -> SupportPoints | OnDemand:
-        """A stream's first `days`, to replay on. Where they can be, they are made on demand."""
+        self, stream: int, count: int, components: Collection[str], *, on_demand: bool = True
+    ) -> FreshDays:
+        """A stream's first days, to replay on. Delays that are made `on_demand` take less time, and
+        may be rounded otherwise than those of `days`.
+        """
+        delays: SupportPoints | OnDemand
         is_small = count * len(self.moments.zones) <= LARGEST_DRAW
-        if isinstance(self.source, Structured) and is_small and not self.seen:
-            return OnDemand(self.source, stream, count, self._rows(components))
-        return self.days(stream, np.arange(count), components)
+        if on_demand and isinstance(self.source, Structured) and is_small and not self.seen:
+            delays = OnDemand(self.source, stream, count, self._rows(components))
+        else:
+            delays = self.days(stream, np.arange(count), components)
+        drawn = first_draw(self.settings.seed, stream, count)
+        return FreshDays(delays=delays, trips=self.trips, drawn=drawn)
 
     def _rows(self, components: Collection[str]) -> list[int]:
         wanted = set(components)

@@ -103,6 +103,7 @@ def fit(
             kind: delay([row for key, row in series.items() if key[1] == kind], 1, 4)
             for kind in modes
         },
+        "recorded_days": dict.fromkeys(modes, len(dates)),
         "route_delays": {route: delay([row], usual[row], 2) for route, row in routes.items()},
     }
     if support_points is not None:

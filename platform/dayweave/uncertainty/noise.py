@@ -40,30 +40,38 @@ def uniforms(keys: Keys, at: Keys) -> NDArray[np.float64]:
 def normals(groups: list[Keys], at: Keys) -> NDArray[np.float32]:
     """By group and counter: standard normals that correlate as far as their groups share keys."""
     found = np.zeros((len(groups), len(at)), np.float32)
-    table = _table()
+    table = normal_table()
     for row, keys in zip(found, groups, strict=True):
         _add_normals(keys, at, table, row)
     return found
 
 
 @cache
-def _table() -> NDArray[np.float32]:
+def normal_table() -> NDArray[np.float32]:
+    """What `normal` looks its numbers up in."""
     quantiles = ndtri((np.arange(2**_TABLE_BITS) + 0.5) / 2**_TABLE_BITS)
     return np.asarray(quantiles / quantiles.std(), np.float32)
 
 
 @inlined
-def _mix(value: np.uint64) -> np.uint64:
+def mix(value: np.uint64) -> np.uint64:
     """The finaliser of SplitMix64."""
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return value ^ (value >> np.uint64(31))
 
 
+@inlined
+def normal(key: np.uint64, counter: np.uint64, table: NDArray[np.float32]) -> np.float32:
+    """The standard normal of a key and a counter."""
+    value: np.float32 = table[mix(key + counter) >> np.uint64(64 - _TABLE_BITS)]
+    return value
+
+
 @kernel
 def _scrambled(values: Keys) -> Keys:
     for index in range(len(values)):
-        values[index] = _mix(values[index])
+        values[index] = mix(values[index])
     return values
 
 
@@ -74,4 +82,4 @@ def _add_normals(
     scale = np.float32(len(keys) ** -0.5)
     for key in keys:
         for index in range(len(at)):
-            row[index] += scale * table[_mix(key + at[index]) >> np.uint64(64 - _TABLE_BITS)]
+            row[index] += scale * normal(key, at[index], table)

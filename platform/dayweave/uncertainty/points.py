@@ -11,6 +11,7 @@ from dayweave.model.fields import FieldError
 from dayweave.model.support import SupportPoints, size_fault, whole_minutes
 from dayweave.uncertainty.components import Floats
 from dayweave.uncertainty.days import POINTS, REFERENCE, DayModel, in_batches
+from dayweave.uncertainty.trips import first_draw
 from dayweave.uncertainty.truncated import Truncated
 
 _VALUES_A_BATCH = 1_000_000
@@ -23,11 +24,11 @@ def make_points(model: DayModel) -> SupportPoints:
     parts = model.moments
     settings = model.settings
     count = settings.points if model.varies else 1
-    if fault := size_fault(count, *parts.mean.shape):
+    if fault := size_fault(count, len(parts.names), len(parts.zones), model.trips.calls):
         raise FieldError(("uncertainty", "points"), fault)
     shares = np.full(count, 1 / count)
-    if not model.varies:
-        minutes = whole_minutes(parts.mean[None])
+    if not model.delays_vary:
+        minutes = whole_minutes(parts.mean[None]).repeat(count, axis=0)
     elif settings.method == "kmeans":
         from dayweave.uncertainty.clusters import cluster
 
@@ -42,11 +43,13 @@ def make_points(model: DayModel) -> SupportPoints:
     else:
         batches = sample(model, count) if settings.method == "draws" else _quasi_random(model)
         minutes = np.concatenate(list(map(whole_minutes, batches)))
+    drawn = first_draw(settings.seed, POINTS, len(shares))
     return SupportPoints(
         probabilities=shares,
         components=parts.names,
         zones=parts.zones,
         minutes=np.ascontiguousarray(minutes),
+        trips=model.trips.points(drawn, matched=settings.method != "draws"),
     )
 
 

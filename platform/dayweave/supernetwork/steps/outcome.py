@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from dayweave.kernels.arrays import ByDay, ByZone, Int16, Int64
+from dayweave.kernels.arrays import ByDay, ByItem, ByStop, ByTrip, ByZone, Int16, Int64
 from dayweave.supernetwork.moves import Move
 from dayweave.supernetwork.steps.fares import Held
 
@@ -36,13 +36,19 @@ class Days(Protocol):
     def delay(self, component: str, minutes: Int64[ByDay]) -> Int64[ByDay]:
         """A component's delay at one minute of each day."""
 
+    def lateness_range(self, line: str) -> tuple[int, int] | None:
+        """Bounds on the lateness of a line's trips that run; None if it meets delays instead."""
+
+    def lateness(self, line: str, trips: Int64[ByItem]) -> Int16[ByTrip, ByStop, ByDay]:
+        """Of some of a line's trips."""
+
 
 class Boarded(NamedTuple):
     """The trip that a ride took on each day."""
 
     line: Int64[ByDay]  # STRANDED where none was left
     trip: Int64[ByDay]
-    behind: Int64[ByDay]  # minutes behind the timetable on arriving
+    behind: Int64[ByDay]  # minutes behind the published times on arriving
     calling: Int64[ByDay]  # among those of the ride
 
 

@@ -4,6 +4,8 @@ A trip leaves its first stop on time, meets on each segment the delay of the min
 really leaves, and keeps its lateness. Of the trips that have not left, the traveller takes the one
 that a departure display favours: least real departure plus scheduled run, then earliest departure,
 then first in the file.
+
+The days may instead give the lateness of each of a line's trips at each stop.
 """
 
 from collections.abc import Mapping
@@ -23,7 +25,9 @@ from dayweave.kernels.arrays import (
     ByMove,
     ByPart,
     ByPeriod,
+    ByPoint,
     BySlot,
+    ByStop,
     ByTrip,
     ByZone,
     Float64,
@@ -33,8 +37,8 @@ from dayweave.kernels.arrays import (
     Records,
 )
 from dayweave.kernels.jit import formula, inlined, kernel
-from dayweave.model.network import Line
 from dayweave.model.problem import Problem, segment_component
+from dayweave.model.support import CANCELLED
 from dayweave.supernetwork.link_cost import Numbers
 from dayweave.supernetwork.moves import Hop, Links, Move
 from dayweave.supernetwork.spots import Spots, VehicleState
@@ -45,7 +49,9 @@ from dayweave.supernetwork.steps.rule import NO_DELAY, Delays, Rows, StepRule, T
 
 _ARRIVAL, _DEPARTURE = range(2)  # the last axis of a timetable
 _LAST_STOP = -2  # in place of the component of the segment that leaves a call
+_BY_TRIP = -3  # the same, for every call of a trip whose lateness is given
 _GONE = 2**62  # the rank of a trip that has left
+_LATENESS_AT_ONCE = 20_000  # trips × days
 
 
 class Calling(NamedTuple):
@@ -75,6 +81,7 @@ class _Rides(NamedTuple):
     arrival: Int64[ByCall]
     departure: Int64[ByCall]
     component: Int64[ByCall]  # of the segment that leaves it
+    lateness: Int16[ByPoint, ByItem]  # of the calls that are `_BY_TRIP`, in order
     first_slot: Int64[ByMove]
     mode: Int64[ByMove]
     first_trip: Int64[ByMove]  # a ride's trips are sorted by scheduled arrival
@@ -95,16 +102,6 @@ def _rank(departure: Numbers, run: Numbers) -> Numbers:
     return (departure + run) << 24 | departure
 
 
-def _timetable(line: Line) -> Int64[ByTrip, ByCall, ByPart]:
-    calls = list(chain.from_iterable(line.timetable or line.trips()))
-    if tuple in map(type, calls):
-        pairs = (call if isinstance(call, tuple) else (call, call) for call in calls)
-        times = np.fromiter(chain.from_iterable(pairs), np.int64)
-    else:
-        times = np.array(calls, np.int64).repeat(2)
-    return times.reshape(-1, len(line.stops), 2)
-
-
 class RideRule(StepRule):
     """A ride is open to a traveller on foot, and on lines with `bikes` to one with a bike in use.
 
@@ -117,7 +114,7 @@ class RideRule(StepRule):
         self._timetables: list[Int64[ByTrip, ByCall, ByPart]] = []
         self.callings: dict[Move, list[Calling]] = {}
         for number, line in enumerate(self.network.lines):
-            self._timetables.append(_timetable(line))
+            self._timetables.append(line.times())
             self._add_callings(number, taking="")
             if line.bikes and "bike" in self.traveller.vehicles:
                 self._add_callings(number, taking="bike")
@@ -160,10 +157,11 @@ class RideRule(StepRule):
         ready = so_far.minute + self.network.board
         choice = self._choose_trips(move, so_far.days, ready)
         lines = np.array([calling.line for calling in self.callings[move]])
+        published = np.array([self._offset(calling) for calling in self.callings[move]])
         boarded = Boarded(
             line=lines[choice.calling],
             trip=choice.trip,
-            behind=choice.behind,
+            behind=choice.behind - published[choice.calling],
             calling=choice.calling,
         )
         aboard = choice.arrival - choice.departure
@@ -181,6 +179,10 @@ class RideRule(StepRule):
             outcome.other = np.where(stranded, np.inf, self._per_ride)
             outcome.slack = np.where(stranded, -np.inf, np.inf)
         return outcome
+
+    def _offset(self, calling: Calling) -> int:
+        lateness = self.network.lines[calling.line].lateness
+        return lateness.published()[calling.alight] if lateness else 0
 
     def _pay_fare(self, outcome: Outcome, boarded: Boarded, so_far: DaySoFar) -> None:
         callings = self.callings[outcome.move]
@@ -203,20 +205,54 @@ class RideRule(StepRule):
             arrival=ready.copy(),
             behind=np.zeros_like(ready),
         )
-        zone_at = zone_table(days.zones)
         for number, calling in enumerate(self.callings[move]):
-            timetable = self._timetables[calling.line]
-            leaves = timetable[:, calling.board, _DEPARTURE]
-            due = timetable[:, calling.alight, _ARRIVAL]
-            segments = self._segments(calling.line, calling.alight)
-            delays = np.array([days.of(segment).T for segment in segments], np.int16)
-            most_behind = int(delays[: calling.board].max(axis=(1, 2)).sum())
-            # A trip that is scheduled after the last `ready` is caught on every day, so no trip
-            # that is due later than that one can be displayed is ever taken.
-            last_due = due[leaves >= ready.max()].min(initial=_GONE) + most_behind
-            trips = np.flatnonzero((leaves + most_behind >= ready.min()) & (due <= last_due))
-            _offer_trips(timetable, trips, calling.board, number, delays, zone_at, ready, choice)
+            if late_by := days.lateness_range(self.network.lines[calling.line].id):
+                self._offer_by_trip(calling, number, late_by, days, ready, choice)
+            else:
+                self._offer_by_zone(calling, number, days, ready, choice)
         return choice
+
+    def _offer_by_zone(
+        self, calling: Calling, number: int, days: Days, ready: Int64[ByDay], choice: _Choice
+    ) -> None:
+        timetable = self._timetables[calling.line]
+        leaves = timetable[:, calling.board, _DEPARTURE]
+        due = timetable[:, calling.alight, _ARRIVAL]
+        segments = self._segments(calling.line, calling.alight)
+        delays = np.array([days.of(segment).T for segment in segments], np.int16)
+        most_behind = int(delays[: calling.board].max(axis=(1, 2)).sum())
+        # A trip that is scheduled after the last `ready` is caught on every day, so no trip that is
+        # due later than that one can be displayed is ever taken.
+        last_due = due[leaves >= ready.max()].min(initial=_GONE) + most_behind
+        trips = np.flatnonzero((leaves + most_behind >= ready.min()) & (due <= last_due))
+        zone_at = zone_table(days.zones)
+        _offer_trips(timetable, trips, calling.board, number, delays, zone_at, ready, choice)
+
+    def _offer_by_trip(
+        self,
+        calling: Calling,
+        number: int,
+        late_by: tuple[int, int],
+        days: Days,
+        ready: Int64[ByDay],
+        choice: _Choice,
+    ) -> None:
+        """Fresh days make only the trips that are asked for, so take a few at a time, in order,
+        while one of them could be favoured on some day.
+        """
+        timetable = self._timetables[calling.line]
+        leaves = timetable[:, calling.board, _DEPARTURE]
+        run = timetable[:, calling.alight, _ARRIVAL] - leaves
+        at_best = _rank(np.maximum(leaves + late_by[0], ready.min()), run)
+        trips = np.flatnonzero(leaves + late_by[1] >= ready.min())
+        trips = trips[np.argsort(at_best[trips], kind="stable")]
+        at_once = max(_LATENESS_AT_ONCE // len(ready), 1)
+        for first in range(0, len(trips), at_once):
+            some = trips[first : first + at_once]
+            if at_best[some[0]] > choice.rank.max():
+                break
+            lateness = days.lateness(self.network.lines[calling.line].id, some)
+            _offer_late_trips(timetable, some, calling, number, lateness, ready, choice)
 
     def most_pieces(self, move: Move, periods: Periods) -> int:
         """One for each trip, and one for being stranded."""
@@ -228,9 +264,15 @@ class RideRule(StepRule):
         stops = np.array([len(line.stops) for line in self.network.lines])
         first_calls = np.cumsum(trips * stops) - trips * stops
         components: list[int] = []
-        for number, timetable in enumerate(self._timetables):
-            segments = map(self.component_number, self._segments(number, timetable.shape[1] - 1))
-            components += [*segments, _LAST_STOP] * len(timetable)
+        support = self.problem.support
+        lateness = [np.zeros((len(support), 0), np.int16)]
+        for number, each in enumerate(self.network.lines):
+            if each.id in support.trips:
+                lateness.append(support.trips[each.id].reshape(len(support), -1))
+                components += [_BY_TRIP] * lateness[-1].shape[1]
+            else:
+                segments = map(self.component_number, self._segments(number, len(each.stops) - 1))
+                components += [*segments, _LAST_STOP] * len(self._timetables[number])
 
         # From a row for each calling of each ride, to one for each trip of that calling.
         pools = self.callings.values()
@@ -248,6 +290,7 @@ class RideRule(StepRule):
             arrival=times[:, _ARRIVAL].copy(),
             departure=times[:, _DEPARTURE].copy(),
             component=np.array(components, np.int64),
+            lateness=np.hstack(lateness),
             first_slot=first_slot,
             mode=np.array([modes.index(move.mode) for move in self.moves]),
             first_trip=np.searchsorted(ride, np.arange(len(self.moves) + 1)),
@@ -301,12 +344,44 @@ def _offer_trips(
 
 
 @kernel
+def _offer_late_trips(
+    timetable: Int64[ByTrip, ByCall, ByPart],
+    trips: Int64[ByItem],
+    calling: Calling,
+    number: int,
+    lateness: Int16[ByItem, ByStop, ByDay],
+    ready: Int64[ByDay],
+    choice: _Choice,
+) -> None:
+    """The same for the calling with this `number`, given the lateness of `trips`, in any order."""
+    for item, trip in enumerate(trips):
+        leaves = timetable[trip, calling.board, _DEPARTURE]
+        due = timetable[trip, calling.alight, _ARRIVAL]
+        for day in range(len(ready)):
+            departure = leaves + lateness[item, calling.board, day]
+            rank = _rank(departure, due - leaves)
+            if departure < ready[day] or rank > choice.rank[day]:
+                continue
+            behind = lateness[item, calling.alight, day]
+            if max(lateness[item, calling.board, day], behind) >= CANCELLED:
+                continue
+            is_before = choice.calling[day] == number and trip < choice.trip[day]
+            if rank < choice.rank[day] or is_before:
+                choice.rank[day] = rank
+                choice.calling[day] = number
+                choice.trip[day] = trip
+                choice.departure[day] = departure
+                choice.arrival[day] = max(due + behind, departure)
+                choice.behind[day] = behind
+
+
+@kernel
 def _tabulate(rides: _Rides, periods: Periods, rows: Rows, delays: Delays) -> None:
     behind = np.zeros(len(rides.arrival) + 1, np.int64)
     queue = np.empty(len(rides.board_call), np.int64)
     ranks = np.empty(len(rides.board_call), np.int64)
     for point in range(len(delays)):
-        _run_trips(rides, periods, delays[point], behind)
+        _run_trips(rides, periods, delays[point], rides.lateness[rows.first_point + point], behind)
         for ride in range(len(rides.mode)):
             count = _queue_trips(rides, ride, behind, queue, ranks)
             row = rows.pieces[point]
@@ -315,12 +390,20 @@ def _tabulate(rides: _Rides, periods: Periods, rows: Rows, delays: Delays) -> No
 
 @inlined
 def _run_trips(
-    rides: _Rides, periods: Periods, delays: Int16[ByComponent, ByZone], behind: Int64[ByCall]
+    rides: _Rides,
+    periods: Periods,
+    delays: Int16[ByComponent, ByZone],
+    lateness: Int16[ByItem],
+    behind: Int64[ByCall],
 ) -> None:
-    """Write how many minutes each call is `behind` the timetable. First stops stay at zero."""
+    """Write how many minutes each call is `behind` the timetable. Delays leave first stops at 0."""
+    given = 0
     for call in range(len(rides.arrival)):
         component = rides.component[call]
-        if component == _LAST_STOP:
+        if component == _BY_TRIP:
+            behind[call] = lateness[given]
+            given += 1
+        if component in (_LAST_STOP, _BY_TRIP):
             continue
         behind[call + 1] = behind[call]
         if component != NO_DELAY:

@@ -35,6 +35,7 @@ class Rows(NamedTuple):
 
     pieces: Records[ByPoint, BySlot]
     tariff: Int32[ByPoint, BySlot]  # of a ride's pieces; it has no slots unless tickets matter
+    first_point: int  # among the problem's
 
 
 Delays = Int16[ByPoint, ByComponent, ByZone]
