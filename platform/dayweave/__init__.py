@@ -11,11 +11,11 @@ from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 if TYPE_CHECKING:
     from dayweave.api.connection import Connection, connect
     from dayweave.api.files import solve
+    from dayweave.api.fitting import fit
     from dayweave.model.network import Network
     from dayweave.model.traveller import Traveller
     from dayweave.results.containers import Plans, Summary, Table
     from dayweave.results.plan import Plan, Step
-    from dayweave.uncertainty.learning import fit
 
 __all__ = [
     "Connection",
@@ -39,7 +39,7 @@ __all__ = [
 _MODULES = {
     "Connection": "api.connection",
     "connect": "api.connection",
-    "fit": "uncertainty.learning",
+    "fit": "api.fitting",
     "solve": "api.files",
     "Network": "model.network",
     "Plan": "results.plan",

@@ -15,6 +15,7 @@ from dayweave.formats import encodings
 from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
 from dayweave.results.containers import Plans, Table
+from dayweave.results.figures import Fitted
 from dayweave.results.plan import Plan
 from dayweave.results.summaries import (
     CitySummary,
@@ -116,6 +117,35 @@ class Connection:
         from dayweave.planning.trips import trip
 
         return trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
+
+    def fit(
+        self,
+        stop_visits: File,
+        output: File | None = None,
+        *,
+        city: str,
+        mode: str | None = None,
+        weekends: bool = True,
+        exclude: Sequence[str | datetime.date] = (),
+        day_first: bool | None = None,
+    ) -> Fitted:
+        """Learn how late a city's transit runs, as a scenario's `settings`, which are also written
+        to any `output`.
+
+        `stop_visits` is TIDES's table, a CSV of the same facts, or a folder of GTFS-Realtime
+        snapshots. `mode` is that of the lines which the city does not have.
+        """
+        from dayweave.scenarios.observed_running import fit_running, timetable_of
+
+        return fit_running(
+            stop_visits,
+            timetable_of(self._db, city),
+            output,
+            mode=mode,
+            weekends=weekends,
+            exclude=exclude,
+            day_first=day_first,
+        )
 
     def create_scenario(
         self,

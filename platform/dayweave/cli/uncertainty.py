@@ -1,7 +1,7 @@
 """`simulate`, `replan` and `fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,7 +10,7 @@ from dayweave.cli import console
 from dayweave.cli.options import Encoding, Json, Scenario, TimeLimit, Traveller, pair, split
 from dayweave.formats import encodings
 from dayweave.model.request import DAYS, Request
-from dayweave.results.text import day_text, simulation_lines
+from dayweave.results.text import day_text, fitted_lines, simulation_lines
 
 
 def simulate(
@@ -81,10 +81,18 @@ def replan(
 
 def fit(
     records: Annotated[
-        Path, typer.Argument(metavar="CSV", help="Columns: date, time, route or mode, minutes.")
+        Path,
+        typer.Argument(
+            metavar="RECORDS",
+            help="Transit's stop visits, a folder of GTFS-Realtime snapshots, or a CSV of travel "
+            "times (date, time, route or mode, minutes).",
+        ),
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="For the settings.")
+    ] = None,
+    city: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The city whose transit was observed.")
     ] = None,
     support_points: Annotated[
         Path | None, typer.Option(metavar="CSV", help="Also write the observed days.")
@@ -92,7 +100,10 @@ def fit(
     network: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The network that has these routes.")
     ] = None,
-    mode: Annotated[str, typer.Option(help="The mode of routes for which none is given.")] = "car",
+    mode: Annotated[
+        str | None,
+        typer.Option(help="Of routes and lines whose mode is not known; for routes, car."),
+    ] = None,
     zones: Annotated[
         list[str] | None, typer.Option(metavar="HH:MM,...", help="By default the hours.")
     ] = None,
@@ -107,25 +118,33 @@ def fit(
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
-    """Learn delays from observed travel times.
+    """Learn delays from how transit really ran, or from travel times.
 
     It writes them, with their correlations, as a scenario's settings.
     """
     from dayweave.formats.yaml_writing import to_yaml
 
-    with encodings.chosen(encoding):
-        found = dayweave.fit(
-            records,
-            output,
-            support_points=support_points,
-            network=network,
-            mode=mode,
-            zones=split(zones),
-            weekends=weekends,
-            exclude=split(exclude),
-            day_first=day_first,
+    if city and (support_points or network or zones):
+        raise dayweave.InputError(
+            "--city is for the times of transit at stops, and --support-points, --network and "
+            "--zones are for travel times; leave one or the other out"
         )
-    console.say(f"Fitted {found['trips']:,} trips on {found['days']:,} days.", aside=True)
+    days: dict[str, Any] = {"weekends": weekends, "exclude": split(exclude), "day_first": day_first}
+    with encodings.chosen(encoding):
+        if city:
+            with dayweave.connect() as store:
+                found = store.fit(records, output, city=city, mode=mode, **days)
+        else:
+            found = dayweave.fit(
+                records,
+                output,
+                support_points=support_points,
+                network=network,
+                mode=mode or "car",
+                zones=split(zones),
+                **days,
+            )
+    console.say("\n".join(fitted_lines(found)), aside=True)
     written = (
         f"Wrote {output}; use it with `dayweave scenario create NAME --city CITY --settings FILE`."
     )

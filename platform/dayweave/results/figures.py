@@ -136,10 +136,25 @@ class Resumed(TypedDict):
     broken_off: NotRequired[BrokenOff]
 
 
+class FittedMode(TypedDict):
+    """What records of observed running hold of a mode, with two percentiles of its minutes late."""
+
+    days: int
+    lines: int
+    trips: int
+    visits: int
+    cancelled: int
+    p50: float
+    p95: float
+
+
 class Fitted(TypedDict):
-    """What `fit` learnt, and from how much."""
+    """What `fit` learnt, and from how much. The last three are for observed running."""
 
     days: int
     trips: int
     free_minutes: dict[str, float]  # by route or mode: what its delays are counted from
     settings: dict[str, Any]
+    rows: NotRequired[int]
+    left_out: NotRequired[dict[str, int]]  # rows, by the reason
+    modes: NotRequired[dict[str, FittedMode]]

@@ -7,6 +7,7 @@ from typing import Any, cast
 from dayweave.model.clock import parse_time, wall_clock
 from dayweave.model.money import decimals, money_text
 from dayweave.results.day import VERBS, day_rows, duration
+from dayweave.results.figures import Fitted
 from dayweave.results.plan import Plan
 
 # An activity that could start this long before its `start_by`, and does by the other, may have been
@@ -141,6 +142,21 @@ def summary_lines(plan: Plan) -> Iterator[str]:
     yield f"On time in {100 * plan.on_time:.3g}% of {points}, over which the times above range."
     if plan.simulated:
         yield from _main_figures(plan.simulated)
+
+
+def fitted_lines(fitted: Fitted) -> Iterator[str]:
+    """What `fit` used."""
+    yield f"Fitted {fitted['trips']:,} trips on {fitted['days']:,} days."
+    for mode, each in fitted.get("modes", {}).items():
+        lines = f"{each['lines']:,} line" + "s" * (each["lines"] != 1)
+        yield (
+            f"{mode.capitalize()}: {each['visits']:,} calls on {lines}, of which half were within "
+            f"{each['p50']:g} min of their time and 95% within {each['p95']:g}; "
+            f"{each['cancelled']:,} more trips did not run."
+        )
+    if left_out := fitted.get("left_out"):
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in left_out.items())
+        yield f"Left out of {fitted['rows']:,} rows: {reasons}."
 
 
 def trip_text(trip: dict[str, Any]) -> str:

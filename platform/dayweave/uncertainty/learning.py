@@ -28,26 +28,19 @@ _FREE_PERCENTILE = 1
 _MOST_CELLS = 50_000_000
 
 
-def fit(
+def fit_travel_times(
     records: File,
-    output: File | None = None,
+    output: File | None,
     *,
-    support_points: File | None = None,
-    network: Source | None = None,
-    mode: str = "car",
-    zones: Sequence[str] = (),
-    weekends: bool = True,
-    exclude: Sequence[str | datetime.date] = (),
-    day_first: bool | None = None,
+    support_points: File | None,
+    network: Source | None,
+    mode: str,
+    zones: Sequence[str],
+    weekends: bool,
+    exclude: Sequence[str | datetime.date],
+    day_first: bool | None,
 ) -> Fitted:
-    """Learn a scenario's settings from a CSV of observed travel times, and write them to `output`
-    if that is given.
-
-    `support_points` names a CSV for the observed days themselves. `network` gives the routes'
-    undisturbed minutes, their modes and the zones; without it, those are a route's fastest trips,
-    `mode`, and the hours. Gives the `settings`, the `free_minutes` that delays are counted from,
-    and the numbers of `days` and `trips`.
-    """
+    """What `dayweave.fit` does with a CSV of travel times."""
     path = Path(records)
     trips = read_records(
         path, weekends, {parse_date(each, "exclude") for each in exclude}, day_first

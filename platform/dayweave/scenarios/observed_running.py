@@ -1,0 +1,93 @@
+"""From records of how transit ran to a scenario's settings."""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from dayweave_loaders.observed import read_observed
+
+from dayweave.city.observed import Observed
+from dayweave.city.timetable import Timetable
+from dayweave.errors import InputError
+from dayweave.formats.text import File, writing
+from dayweave.formats.yaml_writing import to_yaml
+from dayweave.model.clock import parse_date
+from dayweave.model.network import STREET_MODES
+from dayweave.model.settings import TAXI
+from dayweave.progress import log
+from dayweave.results.figures import Fitted, FittedMode
+from dayweave.store import cities
+from dayweave.store.database import Database
+from dayweave.store.maps import open_city
+from dayweave.uncertainty.running import learnt
+
+_FEW_DAYS = 5
+
+
+def timetable_of(db: Database, city: str) -> Timetable | None:
+    """A stored city's, if it was loaded with a feed."""
+    return open_city(db, city).timetable if cities.find(db, city).kind == "map" else None
+
+
+def fit_running(
+    records: File,
+    timetable: Timetable | None,
+    output: File | None,
+    *,
+    mode: str | None,
+    weekends: bool,
+    exclude: Sequence[str | datetime.date],
+    day_first: bool | None,
+) -> Fitted:
+    """Settings with a `lateness` for each mode that the records have, written to any `output`."""
+    path = Path(records)
+    mode = mode and mode.strip().lower()
+    if mode in (*STREET_MODES, TAXI):
+        raise InputError(f"mode: {path} holds the times of transit; give a mode such as bus")
+    dates = {parse_date(each, "exclude") for each in exclude}
+    observed = read_observed(
+        path, timetable, mode=mode, weekends=weekends, exclude=dates, day_first=day_first
+    )
+    is_timed = np.isfinite(observed.visits.late)
+    routes = np.unique(observed.runs.route[observed.visits.run[is_timed]]).tolist()
+    if not routes:
+        raise InputError(f"{path}: no row has both a scheduled and an actual time; add those")
+    modes = sorted({observed.routes[route].mode for route in routes})
+    used = {each: _used(observed, each) for each in modes}
+    for name, each in used.items():
+        if each["days"] < _FEW_DAYS:
+            log.warning(
+                "%s: has the %s on %d days, which may all be good ones or all bad; add more.",
+                *(path, name, each["days"]),
+            )
+    settings = {"lateness": {each: learnt(observed, timetable, each) for each in modes}}
+    if output is not None:
+        with writing(Path(output)) as file:
+            file.write_text(to_yaml(settings), encoding="utf-8")
+    return Fitted(
+        days=len({date for each in settings["lateness"].values() for date in each["dates"]}),
+        trips=sum(each["trips"] for each in used.values()),
+        free_minutes={},
+        rows=observed.rows,
+        left_out=observed.left_out,
+        modes=used,
+        settings=settings,
+    )
+
+
+def _used(observed: Observed, mode: str) -> FittedMode:
+    runs = observed.runs
+    is_of_mode = np.array([route.mode == mode for route in observed.routes])[runs.route]
+    used = is_of_mode[observed.visits.run] & np.isfinite(observed.visits.late)
+    seen = np.unique(observed.visits.run[used])
+    median, late = np.percentile(observed.visits.late[used], [50, 95]).tolist()
+    return FittedMode(
+        days=len(np.unique(runs.day[seen])),
+        lines=len(np.unique(runs.route[seen])),
+        trips=len(seen),
+        visits=int(used.sum()),
+        cancelled=int((is_of_mode & runs.is_cancelled).sum()),
+        p50=round(median, 1),
+        p95=round(late, 1),
+    )
