@@ -1,0 +1,167 @@
+"""Finds the call of the timetable that each row tells of."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from dayweave.city.geometry import Array
+from dayweave.city.observed import UNKNOWN
+from dayweave_loaders.observed.columns import DUE, EVENTS
+from dayweave_loaders.observed.rows import Status
+from dayweave_loaders.observed.schedule import Among, Key, Nearest, Schedule, looked_up
+
+_SAME_MINUTE = 0.99  # records often leave out the seconds that a feed has
+_MOST_RETIMED = 20  # minutes; an id whose scheduled time is further from the feed's is another trip
+
+
+def matched(rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> pl.DataFrame:
+    """The rows with what the timetable has for them, each UNKNOWN if it has nothing.
+
+    `call` is a row of its times. `trip`, `stop` and `feed_route` are its numbers, and may be known
+    where the call is not.
+    """
+    matcher = _Matcher(rows, schedule, first_sequence)
+    matcher.by_trip()
+    matcher.by_time()
+    matcher.keep_runs_together()
+    return matcher.result()
+
+
+class _Matcher:
+    def __init__(self, rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> None:
+        self._rows = rows
+        self._schedule = schedule
+        self._stop = _called(rows["stop"], schedule.stop_called)
+        self._route = _called(rows["route"], schedule.route_called)
+        position = rows["sequence"].fill_null(UNKNOWN).to_numpy() - first_sequence
+        is_placed = rows["stop"].is_null().to_numpy() & (position >= 0)
+        self._keys: dict[Key, Array] = {
+            "trip": looked_up(rows["trip"], schedule.trip_ids.number),
+            "route": _taken(schedule.route_names.of_each, self._route),
+            "stop": looked_up(rows["stop"], schedule.stop_ids.number),
+            "station": _taken(schedule.stations.of_each, self._stop),
+            "position": np.where(
+                is_placed & (position < schedule.trip_length.max()), position, UNKNOWN
+            ),
+        }
+        self._day = rows["day"].to_numpy()
+        self._is_dated = rows["is_dated"].to_numpy()
+        self._has_due = rows.select(pl.coalesce(DUE).is_not_null()).to_series().to_numpy()
+        self._minute = rows.select(pl.coalesce(*DUE[::-1], *EVENTS[::-1])).to_series().to_numpy()
+        self._is_scheduled = (rows["status"] != Status.ADDED).to_numpy()
+        self._call = np.full(len(rows), UNKNOWN)
+
+    def by_trip(self) -> None:
+        """By the trip's id, and the stop or its number. A trip due that day comes first."""
+        within = np.where(self._has_due, _MOST_RETIMED, np.inf)
+        has_no_stop = self._rows["stop"].is_null().to_numpy()
+        for any_day in (False, True):
+            self._try(("trip", "stop"), self._is_scheduled, within, any_day=any_day)
+            self._try(("trip", "station"), self._is_scheduled, within, any_day=any_day)
+            self._try(("trip", "position"), self._has_due, _SAME_MINUTE, any_day=any_day)
+            self._try(("trip",), has_no_stop & self._has_due, _SAME_MINUTE, any_day=any_day)
+            self._try(("trip", "position"), self._is_scheduled, within, any_day=any_day)
+
+    def by_time(self) -> None:
+        """By stop, scheduled time and route. A named run takes the trip that most of it fits."""
+        was_unmatched = self._call == UNKNOWN
+        has_route = self._route != UNKNOWN
+        stops: tuple[Key, ...] = ("stop", "station")
+        for stop in stops:
+            for event in (1, 0):
+                self._try(("route", stop), self._has_due, _SAME_MINUTE, event, unique=True)
+                self._try((stop,), self._has_due & ~has_route, _SAME_MINUTE, event, unique=True)
+        named = np.flatnonzero(was_unmatched & self._rows["run"].is_not_null().to_numpy())
+        if not (self._call[named] != UNKNOWN).any():
+            return
+        trip = pl.Series("trip", _taken(self._schedule.trip, self._call))
+        votes = self._rows.select("day", "run", trip, is_open=pl.Series(was_unmatched))
+        votes = votes.filter(pl.col("run").is_not_null())
+        share = pl.len().over("day", "run", "trip") / pl.len().over("day", "run")
+        has_won = (share >= 0.5) & (pl.col("trip") != UNKNOWN)
+        winner = pl.when(has_won).then("trip").otherwise(UNKNOWN).max().over("day", "run")
+        trips = votes.select(winner.filter("is_open")).to_series().to_numpy()
+        self._call[named] = UNKNOWN
+        won = trips != UNKNOWN
+        self._keys["trip"][named[won]] = self._schedule.trip_ids.of_each[trips[won]]
+        self.by_trip()
+
+    def keep_runs_together(self) -> None:
+        """A trip of frequencies.txt is many, of which a run with a name of its own is only one."""
+        schedule = self._schedule
+        is_own = self._rows.select(pl.col("run") != pl.col("trip")).to_series().fill_null(False)
+        is_repeated = np.bincount(schedule.trip_ids.of_each) > 1
+        rows = np.flatnonzero(
+            is_own.to_numpy() & (self._call != UNKNOWN) & is_repeated[self._keys["trip"]]
+        )
+        calls = self._call[rows]
+        runs = self._rows.select("day", "run")[rows].with_columns(
+            trip=schedule.trip[calls],
+            line=schedule.trip_line[schedule.trip[calls]],
+            position=schedule.position[calls],
+        )
+        earliest = pl.col("trip").get(pl.col("position").arg_min()).over("day", "run", "line")
+        if len(rows):
+            trips = runs.select(earliest).to_series().to_numpy()
+            self._call[rows] = schedule.trip_calls[trips] + schedule.position[calls]
+
+    def result(self) -> pl.DataFrame:
+        schedule = self._schedule
+        some_call = self._call.copy()
+        rows = np.flatnonzero((some_call == UNKNOWN) & self._is_scheduled)
+        some_call[rows] = self._nearest(("trip",), rows).call
+        trip = _taken(schedule.trip, some_call)
+        return self._rows.with_columns(
+            has_stop=pl.col("stop").is_not_null(),
+            call=self._call,
+            trip=trip,
+            stop=np.where(self._call != UNKNOWN, schedule.stop[self._call], self._stop),
+            feed_route=np.where(trip != UNKNOWN, schedule.trip_route[trip], self._route),
+        )
+
+    def _try(
+        self,
+        keys: Sequence[Key],
+        wanted: Array,
+        within: Array | float,
+        event: int = 1,
+        *,
+        any_day: bool = False,
+        unique: bool = False,
+    ) -> None:
+        """Match those of the wanted rows that are still open."""
+        is_open = wanted & self._is_scheduled & (self._call == UNKNOWN)
+        for key in keys:
+            is_open &= self._keys[key] != UNKNOWN
+        rows = np.flatnonzero(is_open)
+        found = self._nearest(keys, rows, event, any_day)
+        fits = found.apart <= np.broadcast_to(within, is_open.shape)[rows]
+        if unique:
+            fits &= found.is_unique
+        self._call[rows[fits]] = found.call[fits]
+
+    def _nearest(
+        self, keys: Sequence[Key], rows: Array, event: int = 1, any_day: bool = False
+    ) -> Nearest:
+        found = Nearest.nowhere(len(rows))
+        days: dict[bool, Among] = {True: "service day", False: "calendar day"}
+        for is_dated, among in days.items():
+            chosen = self._is_dated[rows] == is_dated
+            part = self._schedule.nearest(
+                {key: self._keys[key][rows[chosen]] for key in keys},
+                self._day[rows[chosen]],
+                self._minute[rows[chosen]],
+                "any day" if any_day else among,
+                event,
+            )
+            found.put(chosen, part)
+        return found
+
+
+def _called(column: pl.Series, numbers: dict[str, int]) -> Array:
+    return looked_up(column, lambda name: numbers.get(name, numbers.get(name.casefold(), UNKNOWN)))
+
+
+def _taken(values: Array, numbers: Array) -> Array:
+    return np.where(numbers == UNKNOWN, UNKNOWN, values[numbers])
