@@ -14,6 +14,7 @@ import lived
 import metropolis
 import other_router
 import population
+import real_days
 import revisions
 import speed
 import store_limit
@@ -25,6 +26,7 @@ PARTS = {
     "job": whole_job.run,
     "points": fresh_days.points,
     "reliability": fresh_days.reliability,
+    "real-days": real_days.run,
     "fit": fitting.run,
     "replan": bad_mornings.run,
     "cities": cities.travellers,
@@ -41,6 +43,7 @@ PARTS = {
 }
 NEED_DATA = (
     "job",
+    "real-days",
     "cities",
     "choice-set",
     "loss",

@@ -44,6 +44,7 @@ def _page(template: str, figures: Mapping[str, Figure | None], **values: Any) ->
         "duration": day.duration,
         "money": money_text,
         "outline": text.outline,
+        "grounds": text.grounds,
         "differences": text.differences,
     }
     drawn = {name: each for name, each in figures.items() if each}

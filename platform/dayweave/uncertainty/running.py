@@ -218,7 +218,7 @@ def _shifts(records: _Records, scores: Float64[ByItem], prior: Lateness) -> _Shi
 def _effects(
     direction: Int64[ByItem], which: Int64[ByItem], day: Int64[ByItem], values: Float64[ByItem]
 ) -> tuple[dict[tuple[int, int], float], Float64[ByItem]]:
-    """Of the stops or trips of each direction that are worth writing, and the same for each value."""
+    """Those of each direction's stops or trips that are worth writing; and that of each value."""
     if not len(values):
         return {}, values
     keys, level = np.unique(direction << 32 | which, return_inverse=True)

@@ -1,4 +1,4 @@
-"""The effects of lines, hours, stops and trips, each believed as far as several days bear it out."""
+"""The effects of lines, hours, stops and trips, believed as far as several days bear them out."""
 
 import numpy as np
 
