@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 Date = str | datetime.date | None
 TripEnd = str | tuple[float, float]
+Realtime = File | Sequence[File] | None
+Headers = str | Sequence[str] | Mapping[str, str] | None
 
 
 def connect(
@@ -109,14 +111,19 @@ class Connection:
         date: Date = None,
         depart: str = "08:00",
         walk_speed: float | None = None,
+        realtime: Realtime = None,
+        realtime_headers: Headers = None,
     ) -> Trip:
         """One journey on an undisturbed day, by walk, bike, car or transit.
 
-        An end is (lat, lon) or a name.
+        An end is (lat, lon) or a name. `realtime` gives files or addresses of GTFS-Realtime
+        snapshots, whose date is then the default. Addresses are fetched with `realtime_headers`.
         """
+        from dayweave.planning.live import Feeds
         from dayweave.planning.trips import trip
 
-        return trip(self._db, city, (origin, destination), mode, date, depart, walk_speed)
+        feeds = Feeds(realtime, realtime_headers)
+        return trip(self._db, city, (origin, destination), mode, date, depart, walk_speed, feeds)
 
     def fit(
         self,
@@ -298,15 +305,18 @@ class Connection:
         non_dominated: bool = False,
         time_limit: float = Request.time_limit,
         memory_limit: float = Request.memory_limit,
+        realtime: Realtime = None,
+        realtime_headers: Headers = None,
     ) -> Iterator[tuple[str, Plan | DayweaveError]]:
         """Plan these travellers, or all, and give each id with its stored plan or its error,
         holding few in memory.
 
         Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork
-        is stored. The work goes to so many local `workers`, or to a Dask `scheduler`. The other
-        options are those of `solve`.
+        is stored. The work goes to so many local `workers`, or to a Dask `scheduler`. `realtime` is
+        as for `trip`, and the other options are those of `solve`.
         """
         from dayweave.planning.batch import Batch, plan_each
+        from dayweave.planning.live import Feeds
 
         request = Request(
             timing=timing,
@@ -316,8 +326,9 @@ class Connection:
             time_limit=time_limit,
             memory_limit=memory_limit,
         )
+        feeds = Feeds(realtime, realtime_headers)
         return plan_each(
-            self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler)
+            self._db, scenario, ids, Batch(request, force, paths_only, workers, scheduler, feeds)
         )
 
     def plan(
@@ -334,6 +345,8 @@ class Connection:
         non_dominated: bool = False,
         time_limit: float = Request.time_limit,
         memory_limit: float = Request.memory_limit,
+        realtime: Realtime = None,
+        realtime_headers: Headers = None,
     ) -> Plans:
         """As `plan_each`, but gives the plans together, in the order of the ids.
 
@@ -355,6 +368,8 @@ class Connection:
             non_dominated=non_dominated,
             time_limit=time_limit,
             memory_limit=memory_limit,
+            realtime=realtime,
+            realtime_headers=realtime_headers,
         )
         return gathered(outcomes, ids)
 
@@ -385,19 +400,22 @@ class Connection:
         vehicle_at: str | None = None,
         seen: Mapping[str, float] | None = None,
         time_limit: float = Request.time_limit,
+        realtime: Realtime = None,
+        realtime_headers: Headers = None,
     ) -> Plan:
         """Plan the rest of a day from `time`, and store it as the current plan.
 
         What is left out follows that plan. `seen` gives today's delays in minutes, by mode, route,
-        line, activity or component; `@HH:MM` may follow a name.
+        line, activity or component; `@HH:MM` may follow a name. `realtime` is as for `trip`.
         """
+        from dayweave.planning.live import Feeds
         from dayweave.planning.planner import planner_of
         from dayweave.planning.told import Told
 
         activities = [done] if isinstance(done, str) else done
         told = Told(time, place, activities, vehicle, vehicle_at, list((seen or {}).items()))
         return planner_of(self._db, scenario).replan(
-            traveller, told, Request(time_limit=time_limit)
+            traveller, told, Request(time_limit=time_limit), Feeds(realtime, realtime_headers)
         )
 
     def export_plans(self, scenario: str, file: File, *, crs: str | None = None) -> None:

@@ -14,7 +14,8 @@ from dayweave.model.clock import LAST_MINUTE, parse_date
 from dayweave.model.settings import Settings
 from dayweave.model.support import MOST_DELAY, SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
-from dayweave.store import plans
+from dayweave.realtime.snapshot import parse
+from dayweave.store import plans, snapshots
 from dayweave.store.cities import CityRecord
 from dayweave.store.dumps import Dump, Node, Relationship, unpacked
 from dayweave.store.scenarios import ScenarioRecord
@@ -94,6 +95,14 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
     return SupportPoints(
         probabilities=probabilities, components=components, zones=zones, minutes=minutes
     )
+
+
+def snapshot_bundle(entry: str, bundle: bytes) -> bytes:
+    """An entry that holds the snapshots of live plans, and is named after their digest."""
+    _require(entry == f"snapshots/{snapshots.digest_of(bundle)}", "its live data is amiss")
+    for each in snapshots.unbundled(bundle):
+        parse(each, entry)
+    return bundle
 
 
 def traveller_dump(data: Any) -> Dump:

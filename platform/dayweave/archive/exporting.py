@@ -11,7 +11,7 @@ import numpy as np
 from dayweave.formats.text import writing
 from dayweave.model.support import SupportPoints
 from dayweave.progress import advance
-from dayweave.store import cities, dumps, scenarios, schema, travellers
+from dayweave.store import cities, dumps, scenarios, schema, snapshots, travellers
 from dayweave.store.database import Database
 from dayweave.store.networks import city_network
 
@@ -38,6 +38,10 @@ def export_scenario(db: Database, name: str, path: Path) -> None:
                     file.write(_line(dump._asdict()))
                     written += 1
                 advance("Exporting travellers", count, len(ids))
+        for digest in snapshots.digests(db, name):
+            if bundle := snapshots.find(db, name, digest):
+                with _entry(archive, f"snapshots/{digest}") as file:
+                    file.write(bundle)
         # It comes last, so that it counts who was written even if travellers came or went.
         scenario = record._replace(travellers=written)._asdict()
         with _entry(archive, "manifest.json") as file:

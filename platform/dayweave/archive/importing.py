@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -21,7 +22,7 @@ from dayweave.model.problem import check_size
 from dayweave.model.support import SupportPoints
 from dayweave.progress import advance, log
 from dayweave.scenarios.setup import check_against_city
-from dayweave.store import cities, scenarios, schema
+from dayweave.store import cities, scenarios, schema, snapshots
 from dayweave.store.cities import CityRecord
 from dayweave.store.database import Database
 from dayweave.store.names import check_name
@@ -166,6 +167,9 @@ def _store_scenario(
 ) -> None:
     ids: set[str] = set()
     with scenarios.drafting(db, record, points) as draft, _reading(path):
+        for entry in unzipper.names_in("snapshots"):
+            bundle = contents.snapshot_bundle(entry, unzipper.bytes(entry))
+            draft.write(partial(snapshots.write, scenario=draft.name, bundle=bundle))
         for line in unzipper.lines("travellers.jsonl"):
             dump = contents.traveller_dump(line)
             traveller = dump.nodes[0].properties["id"]

@@ -39,6 +39,11 @@ class Unzipper:
         self._archive = archive
         self._allowance = LEAST_ALLOWANCE + MOST_EXPANSION * size
 
+    def names_in(self, folder: str) -> list[str]:
+        """The entries of a folder."""
+        names = self._archive.namelist()
+        return [name for name in names if name.startswith(f"{folder}/") and name[-1] != "/"]
+
     def json(self, name: str) -> Any:
         """The data of an entry."""
         return json.loads(self.bytes(name))

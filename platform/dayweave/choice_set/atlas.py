@@ -68,6 +68,7 @@ class Atlas:
         self.wheelchair = wheelchair
         self.day = day
         self.sites: dict[str, Site] = {}
+        self.kept: list[Site] = []  # from an earlier network
         self.warnings: list[str] = []
         self._routers: dict[tuple[Streets, str], Router] = {}
         self._snaps: dict[tuple[Router, bytes], Snaps] = {}
@@ -93,10 +94,19 @@ class Atlas:
         self.sites[site.id] = site
         return site
 
-    def add_stop(self, name: str, stop: int, wanted_id: str = "") -> Site:
-        """A new site at a stop of the timetable."""
+    def add_stop(
+        self, name: str, stop: int, wanted_id: str = "", taken: Container[Site] = ()
+    ) -> Site:
+        """A site at a stop of the timetable: one that was kept and is not `taken`, or a new one."""
         stations = self.stations()
-        site = self.add(name, tuple(stations.point_at[stop]), wanted_id)
+        at = tuple(stations.point_at[stop])
+        same = (
+            site
+            for site in self.kept
+            if site.name == name.strip() and site not in taken
+            if metres_between(positions([site])[0], at) < 1
+        )
+        site = next(same, None) or self.add(name, at, wanted_id)
         site.platform = stop if stations.has_passages[stop] else None
         return site
 

@@ -12,6 +12,7 @@ from dayweave.choice_set.parking import arrange_parking
 from dayweave.choice_set.routes import cycled_routes, taxi_routes, vehicle_routes, walking_routes
 from dayweave.choice_set.short_cuts import bar_short_cuts
 from dayweave.choice_set.sites import Whereabouts, place_traveller
+from dayweave.choice_set.standing import Standing, keep, standing_legs
 from dayweave.choice_set.timing import OVERTIME
 from dayweave.choice_set.unpriced import ChoiceSet
 from dayweave.city.city import City
@@ -25,7 +26,13 @@ _LONG_DETOUR = 2  # of a walk over a straight line, which few exceed
 _SHARE_OF_STOPS_FOR_BIKES = 3  # one in so many
 
 
-def cut_choice_set(city: City, traveller: Traveller, settings: Settings, day: date) -> ChoiceSet:
+def cut_choice_set(
+    city: City,
+    traveller: Traveller,
+    settings: Settings,
+    day: date,
+    standing: Standing | None = None,
+) -> ChoiceSet:
     """The places, routes and lines that this traveller might use on this date."""
     for index, mode in enumerate(traveller.hires):
         if mode != TAXI:
@@ -39,12 +46,15 @@ def cut_choice_set(city: City, traveller: Traveller, settings: Settings, day: da
     placing, whereabouts = place_traveller(atlas, traveller, local)
     legs = find_legs(traveller, whereabouts)
     short_walks = arrange_parking(atlas, traveller, whereabouts, local)
+    if standing:
+        keep(atlas, standing)
+        legs += standing_legs(atlas, standing, traveller, whereabouts, legs)
     transit = _transit(atlas, traveller, whereabouts, legs, day)
 
     routes = walking_routes(atlas, traveller, legs, [*short_walks, *transit.walks])
     drop_offs = [visit.site for visit in whereabouts.visits if visit.activity.in_vehicle]
     for vehicle in traveller.vehicles:
-        routes += vehicle_routes(atlas, vehicle, drop_offs)
+        routes += vehicle_routes(atlas, vehicle, [*drop_offs, *atlas.kept])
     routes += cycled_routes(atlas, transit.walks)
     if traveller.hires:
         routes += taxi_routes(atlas, whereabouts.sites)

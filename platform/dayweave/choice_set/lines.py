@@ -69,7 +69,7 @@ def lay_out_transit(
                 f" ({platform})" if platform and platform not in details["name"].split() else ""
             )
             wanted_id = f"{name[:27]} {'out' if key[1] else 'stop'}"
-            sites[key] = atlas.add_stop(name, stop, wanted_id)
+            sites[key] = atlas.add_stop(name, stop, wanted_id, taken=sites.values())
         return sites[key]
 
     walks = []
@@ -101,6 +101,7 @@ def lay_out_transit(
         route = service.timetable.routes[sign.routes[0]]
         name = unused_id(f"{route['mode']} {route['name']} to {sign.headsign}", lines)
         lines[name] = _line(name, route, each, upstream)
+    walks = [walk for walk in walks if walk.origin is not walk.goal]  # a kept site may be a stop
     return Transit(lines=list(lines.values()), walks=walks)
 
 

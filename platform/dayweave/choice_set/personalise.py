@@ -6,6 +6,7 @@ from datetime import date
 from dayweave.choice_set.cutting import cut_choice_set
 from dayweave.choice_set.essentials import essential_settings, essential_traveller
 from dayweave.choice_set.pricing import Pricer
+from dayweave.choice_set.standing import Standing
 from dayweave.choice_set.unpriced import ChoiceSet
 from dayweave.city.city import City
 from dayweave.city.currency import in_local_prices
@@ -30,14 +31,14 @@ class Personaliser:
         own = essential_traveller(traveller).model_dump_json()
         return hashlib.sha256(f"{self._shared} {own}".encode()).hexdigest()
 
-    def choice_set(self, traveller: Traveller) -> ChoiceSet:
+    def choice_set(self, traveller: Traveller, standing: Standing | None = None) -> ChoiceSet:
         """What a traveller might use.
 
         A place that cannot be found raises a `FieldError` at its field, and an activity whose
         places are all closed raises `Infeasible`.
         """
         essentials = essential_traveller(traveller)
-        return cut_choice_set(self._city, essentials, self._essentials, self._day)
+        return cut_choice_set(self._city, essentials, self._essentials, self._day, standing)
 
     def priced(
         self, choice_set: ChoiceSet, traveller: Traveller, *, by_trip: bool = True

@@ -45,3 +45,4 @@ class Live:
     time: int  # POSIX, when it was known
     runs: list[LiveRun]
     closures: list[Selection]
+    new_stops: Int64[ByItem]  # where runs call today, but no trip of the feeds ever does

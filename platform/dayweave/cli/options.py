@@ -37,6 +37,17 @@ TimeLimit = Annotated[
 MemoryLimit = Annotated[
     float, typer.Option(metavar="GB", help="The same, for the memory that a search holds.")
 ]
+Realtime = Annotated[
+    list[str] | None,
+    typer.Option(metavar="FILE_OR_URL", help="GTFS-Realtime trip updates or alerts; repeatable."),
+]
+RealtimeHeader = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="'NAME: VALUE'",
+        help="For an API key; repeatable. By default DAYWEAVE_REALTIME_HEADER.",
+    ),
+]
 
 
 def split(values: list[str] | None) -> list[str]:

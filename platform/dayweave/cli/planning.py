@@ -17,6 +17,8 @@ from dayweave.cli.options import (
     Json,
     MemoryLimit,
     NonDominated,
+    Realtime,
+    RealtimeHeader,
     Scenario,
     SupportPoints,
     TimeLimit,
@@ -54,6 +56,8 @@ def plan(
     non_dominated: NonDominated = False,
     time_limit: TimeLimit = Request.time_limit,
     memory_limit: MemoryLimit = Request.memory_limit,
+    realtime: Realtime = None,
+    realtime_header: RealtimeHeader = None,
     as_json: Json = False,
 ) -> None:
     """Plan travellers' days. Only missing and stale plans are made; all are stored and printed."""
@@ -77,6 +81,8 @@ def plan(
             paths_only=paths_only,
             workers=workers,
             scheduler=scheduler,
+            realtime=realtime,
+            realtime_headers=realtime_header,
             **options,
         ):
             if isinstance(outcome, dayweave.Plan):

@@ -6,7 +6,7 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Json
+from dayweave.cli.options import Json, Realtime, RealtimeHeader
 from dayweave.results.text import trip_text
 
 
@@ -20,15 +20,28 @@ def trip(
         str, typer.Option(metavar="walk|bike|car|transit", help="How to go.")
     ] = "transit",
     date: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM-DD", help="By default a typical weekday.")
+        str | None,
+        typer.Option(
+            metavar="YYYY-MM-DD", help="By default that of --realtime, or a typical weekday."
+        ),
     ] = None,
     depart: Annotated[str, typer.Option(metavar="HH:MM", help="When to set out.")] = "08:00",
     walk_speed: Annotated[float | None, typer.Option(metavar="KMH", help="By default 4.8.")] = None,
+    realtime: Realtime = None,
+    realtime_header: RealtimeHeader = None,
     as_json: Json = False,
 ) -> None:
     """Find one journey by the map and the timetable. Use it to check them against what you know."""
     with dayweave.connect() as store, console.explained(as_json):
         found = store.trip(
-            city, origin, destination, mode, date=date, depart=depart, walk_speed=walk_speed
+            city,
+            origin,
+            destination,
+            mode,
+            date=date,
+            depart=depart,
+            walk_speed=walk_speed,
+            realtime=realtime,
+            realtime_headers=realtime_header,
         )
     console.result(found, as_json, trip_text(found))

@@ -7,7 +7,17 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Encoding, Json, Scenario, TimeLimit, Traveller, pair, split
+from dayweave.cli.options import (
+    Encoding,
+    Json,
+    Realtime,
+    RealtimeHeader,
+    Scenario,
+    TimeLimit,
+    Traveller,
+    pair,
+    split,
+)
 from dayweave.formats import encodings
 from dayweave.model.request import DAYS, Request
 from dayweave.results.text import day_text, fitted_lines, simulation_lines
@@ -50,6 +60,8 @@ def replan(
         ),
     ] = None,
     time_limit: TimeLimit = Request.time_limit,
+    realtime: Realtime = None,
+    realtime_header: RealtimeHeader = None,
     as_json: Json = False,
 ) -> None:
     """Plan the rest of a day that is under way.
@@ -75,6 +87,8 @@ def replan(
             vehicle_at=vehicle_at,
             seen=delays,
             time_limit=time_limit,
+            realtime=realtime,
+            realtime_headers=realtime_header,
         )
     console.result(found.to_dict(), as_json, day_text(found))
 

@@ -14,6 +14,7 @@ from dayweave.errors import DayweaveError, InputError
 from dayweave.kernels.sources import fingerprint
 from dayweave.model.request import Request
 from dayweave.planning.groups import Done, Job, plan_group
+from dayweave.planning.live import Feeds, LiveInputs, stored
 from dayweave.planning.planner import Planner, planner_of
 from dayweave.planning.workers import mapped, mapped_here
 from dayweave.progress import advance, log
@@ -36,6 +37,7 @@ class Batch(NamedTuple):
     paths_only: bool = False
     workers: int | None = None
     scheduler: str | None = None
+    feeds: Feeds = Feeds()
 
 
 def plan_each(
@@ -45,9 +47,31 @@ def plan_each(
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
     planner = planner_of(db, scenario)
+    ids = travellers.ids(db, scenario, wanted)
+    with stored(db, scenario, planner.world.city, batch.feeds) as live:
+        if live:
+            planner = planner_of(db, scenario, live)
+            planner.report_live_data()
+        overtaken = []
+        for traveller, outcome in _plan_each(db, planner, ids, batch):
+            if isinstance(outcome, Plan) and "sets_out_earlier" in (outcome.realtime or ()):
+                overtaken.append(traveller)
+            yield traveller, outcome
+    if overtaken:
+        log.warning(
+            "%s must set out before the live data was taken, so the plan is for the whole day. "
+            "For a day that is under way, use `dayweave replan`.",
+            ", ".join(overtaken) if len(overtaken) <= _FEW else f"{len(overtaken):,} travellers",
+        )
+
+
+def _plan_each(
+    db: Database, planner: Planner, ids: list[str], batch: Batch
+) -> Iterator[tuple[str, PlanOrError]]:
+    scenario = planner.world.scenario.name
     up_to_date = []
     to_plan = []
-    for record in travellers.records(db, scenario, travellers.ids(db, scenario, wanted)):
+    for record in travellers.records(db, scenario, ids):
         same_tasks = {planner.task(record, batch.request, settled=each) for each in (True, False)}
         if batch.force:
             same_tasks = set()
@@ -113,7 +137,8 @@ def _planned(
                 mark.touch()
         yield done
     if rest := ids[here:]:
-        work = partial(_in_worker, db.address, db.database, planner.world.scenario.name, job)
+        world = planner.world
+        work = partial(_in_worker, db.address, db.database, world.scenario.name, world.live, job)
         yield from mapped(work, rest, min(workers, len(rest)), batch.scheduler)
 
 
@@ -131,6 +156,11 @@ def _opened(address: Address, database: str | None) -> Database:
 
 
 def _in_worker(
-    address: Address, database: str | None, scenario: str, job: Job, ids: Sequence[str]
+    address: Address,
+    database: str | None,
+    scenario: str,
+    live: LiveInputs | None,
+    job: Job,
+    ids: Sequence[str],
 ) -> list[Done]:
-    return plan_group(planner_of(_opened(address, database), scenario), job, ids)
+    return plan_group(planner_of(_opened(address, database), scenario, live), job, ids)

@@ -1,4 +1,4 @@
-"""One journey by the map and the timetable alone, for checking them against what one knows."""
+"""One journey by the map, the timetable and any live data, with no delays of our own."""
 
 import math
 from datetime import date
@@ -19,7 +19,9 @@ from dayweave.model.traveller import Point
 from dayweave.planning.by_street import Ways
 from dayweave.planning.by_transit import Rides, first_rides, is_far
 from dayweave.progress import log
+from dayweave.realtime.today import Ridden, Today
 from dayweave.results.containers import Table
+from dayweave.results.live import alert_text
 from dayweave.results.summaries import Trip
 from dayweave.routing.fares.tariff import tariff_of
 from dayweave.routing.transit.courses import ride_shape
@@ -39,11 +41,13 @@ def trip(
     day: date,
     depart: int,
     settings: Settings,
+    today: Today | None = None,
 ) -> Trip:
     """The journey that arrives first.
 
     With `transit` that may be a walk, where a map shows the way.
     """
+    city = today.on(city) if today else city
     during = depart, depart + _LOOK_AHEAD
     local = local_date(city, settings, day)
     atlas = Atlas(city, in_local_prices(city, settings), day=local, during=during)
@@ -61,11 +65,20 @@ def trip(
 
     ways = Ways(atlas)
     fare: dict[str, Any] = {}
+    live: dict[str, Any] = {}
+    alerts = []
     if mode == "transit":
         service = service_on(city, day, depart + _LOOK_AHEAD, exact=True)
-        steps, fare = _by_transit(ways, service, (origin, goal), depart)
+        steps, stages = _by_transit(ways, service, (origin, goal), depart)
+        fare = _fare(service, stages, atlas.settings)
+        if today:
+            rides = _tell_lateness(today, service, stages, steps) if service else []
+            until = steps[-1]["end"] if steps else depart + _LOOK_AHEAD
+            alerts = today.alerts_for(rides, [start.at, end.at], (depart, until))
     else:
         steps = _street(ways, mode, origin, goal, depart)
+    if today:
+        live["realtime"] = today.figures(alerts)
     if not steps:
         how = f"by transit after {shown(depart)} on {day}" if mode == "transit" else f"by {mode}"
         why = ""
@@ -73,7 +86,8 @@ def trip(
             why = f" {city.name} was loaded without --gtfs."
         elif mode != "transit" and atlas.is_ever_joined(mode, origin, goal):
             why = f" A street or a gate on the way is shut after {shown(depart)} on {day}."
-        raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}")
+        why += "".join(f"\n{alert_text(alert)}" for alert in alerts)
+        raise Infeasible(f"Nothing gets from {origin.name} to {goal.name} {how}.{why}", live)
     written = [step | {name: shown(step[name]) for name in ("start", "end")} for step in steps]
     return Trip(
         mode=mode,
@@ -84,15 +98,15 @@ def trip(
         metres=sum(step["metres"] for step in steps),
         steps=Table(written),
         **fare,
+        **live,
     )
 
 
 def _by_transit(
     ways: Ways, service: Service | None, ends: tuple[Site, Site], depart: int
-) -> tuple[list[StepRow], dict[str, Any]]:
-    """The steps, if there are any, and the fare."""
+) -> tuple[list[StepRow], list[Stage]]:
+    """The steps, if there are any, and the stages of those that are rides."""
     atlas = ways.atlas
-    fare = {"fare": 0.0, "currency": atlas.settings.currency, "fare_assumed": False}
     rides = None
     walk: list[StepRow] = []
     # Finding the way on foot across a large city is slow, and needless if rides beat a crow.
@@ -106,9 +120,27 @@ def _by_transit(
         if on_foot > _LONGEST_WALK_ALONE and not (service and atlas.city.streets):
             walk = []
     if not (service and rides):
-        return walk, fare
-    fare |= _fare(service, rides.stages, atlas.settings)
-    return _ridden(ways, service, rides, ends, depart), fare
+        return walk, []
+    return _ridden(ways, service, rides, ends, depart), rides.stages
+
+
+def _tell_lateness(
+    today: Today, service: Service, stages: list[Stage], steps: list[StepRow]
+) -> list[Ridden]:
+    """Add what is known today to the steps that are rides, and give those as alerts need them."""
+    rides = []
+    for stage, step in zip(stages, (each for each in steps if each["kind"] == "ride"), strict=True):
+        pattern = service.patterns[stage.line]
+        trips = pattern.trips[stage.trip]
+        late = (pattern.times - pattern.due)[stage.trip]
+        if today.is_added(trips[0]):
+            step["added"] = True
+        for key, call, part in (("delay", stage.board, 1), ("arrival_delay", stage.alight, 0)):
+            if call in pattern.predicted and "added" not in step:
+                step[key] = round(float(late[call, part]), 1)
+        stops = pattern.calls[[stage.board, stage.alight], 0].tolist()
+        rides.append(Ridden(trips=trips, stops=stops, start=step["start"], end=step["end"]))
+    return rides
 
 
 def _setting_out(clocks: DayClock, depart: int) -> int:
@@ -123,8 +155,11 @@ def _setting_out(clocks: DayClock, depart: int) -> int:
     return elapsed
 
 
-def _fare(service: Service, stages: list[Stage], settings: Settings) -> dict[str, Any]:
+def _fare(service: Service | None, stages: list[Stage], settings: Settings) -> dict[str, Any]:
     """The least that the feeds' rules ask, plus the default fare for each ride that they miss."""
+    fare = {"fare": 0.0, "currency": settings.currency, "fare_assumed": False}
+    if not (service and stages):
+        return fare
     tariff = tariff_of(service.timetable)
     legs = []
     for stage in stages:
@@ -133,7 +168,7 @@ def _fare(service: Service, stages: list[Stage], settings: Settings) -> dict[str
     total = tariff.total(legs)
     modes = [service.timetable.routes[leg.route]["mode"] for leg in total.unpriced]
     assumed = sum(settings.fare_of(mode, None) for mode in modes)
-    return {"fare": round(total.price + assumed, 6), "fare_assumed": bool(modes)}
+    return fare | {"fare": round(total.price + assumed, 6), "fare_assumed": bool(modes)}
 
 
 def _step(

@@ -1,5 +1,6 @@
 """Plans stored travellers: read, personalise or pull, search, write back."""
 
+import json
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,20 +8,23 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from dayweave.errors import DayweaveError, InputError, StoreError
+from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 from dayweave.formats.reading import Read, read
+from dayweave.model.clock import clock, parse_time
+from dayweave.model.network import Network
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.traveller import Traveller
 from dayweave.planning import replanning, solving
 from dayweave.planning.days import simulate, with_figures
+from dayweave.planning.live import Feeds, LiveInputs, carried_over, sets_out_before, stored
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.solving import Solution
 from dayweave.planning.told import Told, resume
 from dayweave.planning.world import World, fingerprint
-from dayweave.progress import Stages
-from dayweave.results.figures import Simulated
+from dayweave.progress import Stages, quietly
+from dayweave.results.figures import Realtime, Simulated
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
 from dayweave.solver.budget import Budget
@@ -59,23 +63,28 @@ class _Ready(NamedTuple):
     new: NewSupernetwork | None = None
 
 
-def planner_of(db: Database, scenario: str) -> "Planner":
+def planner_of(db: Database, scenario: str, live: LiveInputs | None = None) -> "Planner":
     """A scenario's planner: the same as last time, unless the scenario or its city is another."""
-    return _planner(db, scenario, scenarios.stamp(db, scenario))
+    return _planner(db, scenario, live, scenarios.stamp(db, scenario))
 
 
-@lru_cache(maxsize=2)
-def _planner(db: Database, scenario: str, stamp: tuple[str | None, ...]) -> "Planner":
-    return Planner(db, scenario)
+@lru_cache(maxsize=3)
+def _planner(
+    db: Database, scenario: str, live: LiveInputs | None, stamp: tuple[str | None, ...]
+) -> "Planner":
+    return Planner(db, scenario, live)
 
 
 class Planner:
     """Plans the travellers of one scenario. Threads may share it."""
 
-    def __init__(self, db: Database, scenario: str) -> None:
+    def __init__(self, db: Database, scenario: str, live: LiveInputs | None = None) -> None:
         self._db = db
         self._name = scenario
-        self.world = World(db, scenario)
+        self.world = World(db, scenario, live)
+
+    def _with(self, live: LiveInputs | None) -> "Planner":
+        return self if live == self.world.live else planner_of(self._db, self._name, live)
 
     def task(self, record: TravellerRecord, request: Request, *, settled: bool) -> str:
         """The fingerprint of a piece of work. Limits do not matter to one that reached none."""
@@ -84,20 +93,29 @@ class Planner:
         return fingerprint(self.world.inputs(record), asked, limits)
 
     def problem(self, record: TravellerRecord) -> Problem:
-        """A traveller's problem: the stored one if its inputs are unchanged."""
+        """A traveller's problem: the stored one if its inputs are unchanged.
+
+        While their current plan is a live one, it is that plan's.
+        """
+        for plan in plans.each_current(self._db, self._name, [record.id]):
+            if plan.realtime and not plan.stale:
+                return self._problem_of(record, plan)
         if pulled := self._pull(record, self.world.inputs(record)):
             return pulled.supernetwork.problem
         return self._problem_anew(record)
 
-    def _make_problem(self, given: Given, budget: Budget, stages: Stages) -> Problem:
+    def _make_problem(
+        self, given: Given, budget: Budget, stages: Stages, not_before: int = 0
+    ) -> Problem:
         record = given.record
         if record.definition is None:
             raise InputError(record.failure)
         traveller = Read(model=given.traveller or _traveller_of(record), origin=record.origin)
-        return self.world.problem(traveller, budget, stages, given.choice_sets)
+        return self.world.problem(traveller, budget, stages, given.choice_sets, not_before)
 
-    def _problem_anew(self, record: TravellerRecord) -> Problem:
-        return self._make_problem(self._with_choice_sets([record])[0], Budget(), Stages())
+    def _problem_anew(self, record: TravellerRecord, not_before: int = 0) -> Problem:
+        given = self._with_choice_sets([record])[0]
+        return self._make_problem(given, Budget(), Stages(), not_before)
 
     def _pull(self, record: TravellerRecord, inputs: str | None) -> Pulled | None:
         if record.stored != inputs:
@@ -109,10 +127,15 @@ class Planner:
         records = list(travellers.records(self._db, self._name, ids))
         return {given.record.id: given for given in self._with_choice_sets(records)}
 
+    @property
+    def _keeps_choice_sets(self) -> bool:
+        """A live one is of no use for long, and would take the place of one that is."""
+        return self.world.city.kind == "map" and self.world.live is None
+
     def _with_choice_sets(self, records: list[TravellerRecord]) -> list[Given]:
         read_in = {}
         inputs = {}
-        for record in records if self.world.city.kind == "map" else ():
+        for record in records if self._keeps_choice_sets else ():
             if record.stored == self.world.inputs(record):
                 continue  # their supernetwork is pulled, with no need to open the city
             # What is wrong with one of them is met again, and reported, when they are planned.
@@ -139,6 +162,12 @@ class Planner:
             ready = self._prepare(given, budget, paths_only, stages)
             with stages.timing("search"):
                 solution = solving.solve(ready.supernetwork, request, budget, ready.graph)
+            if (now := self._overtaken_at(ready, solution.plan)) is not None:
+                budget = budget.aside(request.time_limit)
+                with suppress(Infeasible), quietly():  # all else has been said
+                    later = self._prepare(given, budget, paths_only, stages, not_before=now)
+                    solution = solving.solve(later.supernetwork, request, budget, later.graph)
+                    ready = later
             with stages.timing("simulate"):
                 model = self.world.model(ready.supernetwork.problem)
                 solution = with_figures(ready.supernetwork, solution, model)
@@ -152,14 +181,26 @@ class Planner:
             task=self.task(record, request, settled=not budget.reached),
             result=result,
             supernetwork=ready.new if ready else None,
-            choice_set=given.choice_sets.to_store(),
+            choice_set=given.choice_sets.to_store() if self._keeps_choice_sets else None,
         )
+
+    def _overtaken_at(self, ready: _Ready, plan: Plan) -> int | None:
+        """The minute of the live data, if a day that it falls in could still be made to begin then.
+
+        For a supernetwork that is stored, that has been tried.
+        """
+        now = self.world.today.minute if self.world.today else None
+        if now is None or ready.key or not sets_out_before(plan, now):
+            return None
+        return now if now < ready.supernetwork.problem.traveller.day[1] else None
 
     def write(self, group: Sequence[Outcome]) -> list[PlanOrError]:
         """Make a group's plans the current ones, and note its failures."""
         return outcomes.write(self._db, self._name, self.world.city, group)
 
-    def _prepare(self, given: Given, budget: Budget, paths_only: bool, stages: Stages) -> _Ready:
+    def _prepare(
+        self, given: Given, budget: Budget, paths_only: bool, stages: Stages, not_before: int = 0
+    ) -> _Ready:
         """The stored supernetwork if it still serves, or else a new one."""
         record = given.record
         inputs = self.world.inputs(record)
@@ -171,7 +212,7 @@ class Planner:
         if pulled:
             return _Ready(supernetwork=pulled.supernetwork, graph=pulled.graph, key=pulled.key)
         del stages["pull"]
-        supernetwork = Supernetwork(self._make_problem(given, budget, stages))
+        supernetwork = Supernetwork(self._make_problem(given, budget, stages, not_before))
         if paths_only:
             return _Ready(supernetwork)
         is_provisional = bool(budget.reached)
@@ -185,11 +226,14 @@ class Planner:
 
     def _problem_of(self, record: TravellerRecord, plan: Plan) -> Problem:
         """The whole day's problem that a traveller's plan was made for."""
+        if (planner := self._with(LiveInputs.of(plan))) is not self:
+            return planner._problem_of(record, plan)
         if pulled := self._pull(record, plan.inputs):
             return pulled.supernetwork.problem
         if not self.world.are_present_inputs(record, plan.inputs):
             raise out_of_date(plan)
-        problem = self._problem_anew(record)
+        not_before = plan.realtime.get("not_before") if plan.realtime else None
+        problem = self._problem_anew(record, parse_time(not_before) if not_before else 0)
         # An earlier release may have cut another network from the city.
         is_older = plan.inputs != self.world.inputs(record)
         if is_older and not plan.resumed:
@@ -205,7 +249,8 @@ class Planner:
     def with_alternatives(self, traveller: str, request: Request) -> Plan:
         """A traveller's current plan. If it has no alternatives, some are found but not stored."""
         record, plan = self._current(traveller)
-        if plan.alternatives or plan.resumed or plan.inputs != self.world.inputs(record):
+        inputs = self._with(LiveInputs.of(plan)).world.inputs(record)
+        if plan.alternatives or plan.resumed or plan.inputs != inputs:
             return plan
         supernetwork = Supernetwork(self._problem_of(record, plan))
         request = replace(request, timing=plan.timing)
@@ -226,18 +271,68 @@ class Planner:
             problem, model = replanning.remainder(problem, now, supplied=model is None)
         return simulate(Supernetwork(problem), plan, model, days, seed)
 
-    def replan(self, traveller: str, told: Told, request: Request) -> Plan:
-        """Make the best remainder of a traveller's day their current plan."""
+    def replan(
+        self, traveller: str, told: Told, request: Request, feeds: Feeds | None = None
+    ) -> Plan:
+        """Make the best remainder of a traveller's day their current plan.
+
+        Without `feeds`, it keeps to any live data that the plan was made with.
+        """
         record, plan = self._current(traveller)
-        problem = self._problem_of(record, plan)
+        earlier = self._with(LiveInputs.of(plan))
+        problem = earlier._problem_of(record, plan)
         now = resume(problem, plan, told)
+        with stored(self._db, self._name, self.world.city, feeds or Feeds()) as live:
+            if live is None:
+                return earlier._replan(record, plan.inputs, problem, now, request)
+            if not earlier.world.are_present_inputs(record, plan.inputs):
+                raise out_of_date(plan)
+            planner = self._with(live.resumed(problem, now))
+            planner.report_live_data()
+            problem = planner._problem_anew(record)
+            inputs = planner.world.inputs(record)
+            return planner._replan(record, inputs, problem, carried_over(now, problem), request)
+
+    def _replan(
+        self,
+        record: TravellerRecord,
+        inputs: str | None,
+        problem: Problem,
+        now: Resumption,
+        request: Request,
+    ) -> Plan:
         supplied = bool(self.world.scenario.support_points)
         supernetwork, solution = replanning.replan(problem, now, supplied, request)
-        new = self._new_plan(record, plan.inputs, _Ready(supernetwork), solution)
-        (stored,) = self.write([Outcome(record=record, task=None, result=new)])
-        if isinstance(stored, DayweaveError):
-            raise stored
-        return stored
+        new = self._new_plan(record, inputs, _Ready(supernetwork), solution)
+        (written,) = self.write([Outcome(record=record, task=None, result=new)])
+        if isinstance(written, DayweaveError):
+            raise written
+        return written
+
+    def report_live_data(self) -> None:
+        """Log what came of it, if there is any."""
+        if self.world.today:
+            self.world.today.report("use a scenario on its date (see `dayweave scenario copy`)")
+
+    def _realtime(self, problem: Problem, plan: Plan) -> Realtime | None:
+        """What a new plan says of any live data."""
+        live = self.world.live
+        today = self.world.today
+        if live is None or today is None:
+            return None
+        from dayweave.planning.alerts import alerts_on
+
+        city = self.world.ground
+        assert not isinstance(city, Network)
+        figures = today.figures(alerts_on(plan, today, city))
+        figures["snapshots"] = live.snapshots
+        if live.standing:
+            figures["standing"] = json.loads(live.standing)
+        if not plan.resumed and problem.traveller.day[0] == today.minute:
+            figures["not_before"] = clock(problem.traveller.day[0])
+        elif not plan.resumed and sets_out_before(plan, today.minute):
+            figures["sets_out_earlier"] = True
+        return figures
 
     def _new_plan(
         self, record: TravellerRecord, inputs: str | None, ready: _Ready, solution: Solution
@@ -254,6 +349,7 @@ class Planner:
                 inputs=inputs,
                 seed=settings.seed if settings else None,
                 stale=not self.world.are_present_inputs(record, inputs),
+                realtime=self._realtime(problem, each.plan),
             )
             for each in solutions
         )

@@ -5,13 +5,16 @@ import datetime
 from dayweave.city.calendar import service_date
 from dayweave.errors import InputError
 from dayweave.formats.reading import read
-from dayweave.model.clock import parse_date, parse_time
+from dayweave.model.clock import clock, parse_date, parse_time
 from dayweave.model.fields import FieldError, did_you_mean
 from dayweave.model.network import STREET_MODES
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point
 from dayweave.planning import journey
+from dayweave.planning.live import Feeds
 from dayweave.progress import log
+from dayweave.realtime.snapshot import parse
+from dayweave.realtime.today import Today, date_of
 from dayweave.results.summaries import Trip
 from dayweave.store import cities
 from dayweave.store.database import Database
@@ -30,6 +33,7 @@ def trip(
     date: str | datetime.date | None,
     depart: str,
     walk_speed: float | None,
+    feeds: Feeds,
 ) -> Trip:
     """The journey that arrives first."""
     if (mode := mode.strip().lower()) not in _MODES:
@@ -40,15 +44,28 @@ def trip(
         raise InputError(f"depart: {error}") from None
     settings = read(Settings, {"speeds": {"walk": walk_speed}}).model
     city = open_city(db, name)
-    if advice := cities.find(db, name).advice:
-        log.info("%s", advice)
+    record = cities.find(db, name)
+    if record.advice:
+        log.info("%s", record.advice)
     day = parse_date(date, "date") if date else None
+    snapshots = [parse(each, "realtime") for each in feeds.load(record)]
+    if city.timetable and not day:
+        day = date_of(city.timetable, snapshots)
     if mode == "transit" or day is None:
         day = service_date(city, day)
     if mode == "transit" and not date:
         log.info("No date was given, so this is on %s.", day.strftime("%A %Y-%m-%d"))
+    today = Today(city.timetable, snapshots, day) if city.timetable and snapshots else None
+    if today:
+        today.report("choose its date with --date")
+        if mode != "transit":
+            log.warning("Live data is of transit alone, so it changes nothing by %s.", mode)
+        elif today.minute is not None and minute < today.minute:
+            times = clock(minute), clock(today.minute)
+            log.info("This leaves at %s, before the live data of %s; see --depart.", *times)
+    places = _where(ends[0]), _where(ends[1])
     try:
-        return journey.trip(city, (_where(ends[0]), _where(ends[1])), mode, day, minute, settings)
+        return journey.trip(city, places, mode, day, minute, settings, today)
     except FieldError as error:
         raise InputError(f"{error.location[0]}: {error}") from None
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from dayweave.errors import InputError
 from dayweave.formats.reading import Read, read
-from dayweave.model.network import Network
+from dayweave.model.clock import parse_time
+from dayweave.model.network import Network, Place
 from dayweave.model.policies import changed_network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
 from dayweave.model.settings import Settings
@@ -19,18 +20,22 @@ from dayweave.model.support import SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
 from dayweave.model.trip_lines import line_a_trip, names_trips
 from dayweave.planning.days import model_of, modelled
+from dayweave.planning.live import LiveInputs
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.progress import Stages, log, quietly
 from dayweave.solver.budget import Budget
-from dayweave.store import cities, scenarios
+from dayweave.store import cities, scenarios, snapshots
 from dayweave.store.database import Database
 from dayweave.store.networks import city_network
 from dayweave.store.travellers import TravellerRecord
 from dayweave.uncertainty.days import DayModel
+from dayweave.uncertainty.points import make_points
 
 if TYPE_CHECKING:
     from dayweave.choice_set.personalise import Personaliser
+    from dayweave.choice_set.standing import Standing
     from dayweave.city.city import City
+    from dayweave.realtime.today import Today
 
 
 def changed(db: Database, city: cities.CityRecord, settings: Read[Settings]) -> "City | Network":
@@ -50,15 +55,16 @@ def fingerprint(*parts: object) -> str:
 
 
 class World:
-    """What a scenario's travellers share."""
+    """What a scenario's travellers share, with any `live` data."""
 
     # Raise this when a release numbers nodes or moves differently, or would make another problem
     # from the same inputs, or packs a choice set differently. What is stored is then made afresh
     # when it is next asked for.
     EDITION = 5
 
-    def __init__(self, db: Database, scenario: str) -> None:
+    def __init__(self, db: Database, scenario: str, live: LiveInputs | None = None) -> None:
         self._db = db
+        self.live = live
         self.scenario = scenarios.find(db, scenario)
         self.city = cities.find(db, self.scenario.city)
         self._settings = read(Settings, self.scenario.settings).model
@@ -66,11 +72,42 @@ class World:
     @cached_property
     def ground(self) -> "City | Network":
         """The city as this scenario has it."""
-        return changed(
-            self._db,
-            self.city,
-            Read(model=self._settings, origin=f"the settings of {self.scenario.name}"),
-        )
+        city = self._as_scheduled()
+        return city if self.today is None or isinstance(city, Network) else self.today.on(city)
+
+    def _as_scheduled(self) -> "City | Network":
+        settings = Read(model=self._settings, origin=f"the settings of {self.scenario.name}")
+        return changed(self._db, self.city, settings)
+
+    def _day_in(self, city: "City") -> datetime.date:
+        from dayweave.city.calendar import service_date
+
+        date = self.scenario.date
+        return service_date(city, datetime.date.fromisoformat(date) if date else None)
+
+    @cached_property
+    def today(self) -> "Today | None":
+        """What the live data says of the scenario's date."""
+        if self.live is None:
+            return None
+        from dayweave.realtime.snapshot import parse
+        from dayweave.realtime.today import Today
+
+        city = self._as_scheduled()
+        assert not isinstance(city, Network) and city.timetable
+        stored = snapshots.read(self._db, self.scenario.name, self.live.snapshots)
+        parsed = [parse(each, "A stored snapshot") for each in stored]
+        return Today(city.timetable, parsed, self._day_in(city))
+
+    @cached_property
+    def _standing(self) -> "Standing | None":
+        if self.live is None or self.live.standing is None:
+            return None
+        from dayweave.choice_set.standing import Standing
+
+        facts = json.loads(self.live.standing)
+        places = {name: read(Place, place).model for name, place in facts["places"].items()}
+        return Standing(minute=parse_time(facts["time"]), places=places)
 
     @property
     def price_level(self) -> float:
@@ -91,7 +128,8 @@ class World:
 
     def inputs(self, record: TravellerRecord, edition: int = EDITION) -> str:
         """The fingerprint of all that a traveller's problem is made from."""
-        return fingerprint(edition, self.city.version, self.scenario.version, record.definition)
+        parts = edition, self.city.version, self.scenario.version, record.definition
+        return fingerprint(*parts, *self.live or ())
 
     def are_present_inputs(self, record: TravellerRecord, inputs: str | None) -> bool:
         """Whether a fingerprint is of a traveller's present inputs, in any edition."""
@@ -118,12 +156,19 @@ class World:
             return self._at_usual_prices.personalise(traveller, known)[0]
 
     def problem(
-        self, traveller: Read[Traveller], budget: Budget, stages: Stages, known: KnownChoiceSets
+        self,
+        traveller: Read[Traveller],
+        budget: Budget,
+        stages: Stages,
+        known: KnownChoiceSets,
+        not_before: int = 0,
     ) -> Problem:
-        """A traveller's whole day."""
+        """A traveller's whole day, which begins `not_before` some minute within it."""
         with stages.timing("personalise"), budget.paused():
             network, placed = self._network_for_points(traveller, known)
             usual = None if self.scenario.support_points else self._usual_network(traveller, known)
+        if not_before > placed.day[0]:
+            placed = placed.model_copy(update={"day": (not_before, placed.day[1])})
         with stages.timing("support points"):
             return self._with_points(network, replace(traveller, model=placed), budget, usual)
 
@@ -140,18 +185,16 @@ class World:
     @cached_property
     def _personaliser(self) -> "Personaliser":
         from dayweave.choice_set.personalise import Personaliser
-        from dayweave.city.calendar import service_date
 
         assert not isinstance(self.ground, Network)
-        date = self.scenario.date
-        day = service_date(self.ground, datetime.date.fromisoformat(date) if date else None)
-        return Personaliser(self.ground, self._settings, day)
+        return Personaliser(self.ground, self._settings, self._day_in(self.ground))
 
     def choice_inputs(self, traveller: Traveller) -> str:
         """In a real city, the fingerprint of all that a spelt-out traveller's choice set is cut
         from. It is the same in scenarios that differ only in prices, tastes or delays.
         """
-        return fingerprint(self.EDITION, self.city.version, self._personaliser.key(traveller))
+        key = self._personaliser.key(traveller)
+        return fingerprint(self.EDITION, self.city.version, key, *self.live or ())
 
     def personalise(
         self, traveller: Read[Traveller], known: KnownChoiceSets, *, by_trip: bool = True
@@ -166,9 +209,12 @@ class World:
             if isinstance(ground, Network):
                 network = ground
             else:
-                cut = partial(self._personaliser.choice_set, person)
+                cut = partial(self._personaliser.choice_set, person, self._standing)
                 choice_set = known.get(self.choice_inputs(person), cut)
                 network, person = self._personaliser.priced(choice_set, person, by_trip=by_trip)
+            if self._standing:  # whose fees are the scenario's already
+                places = network.places | self._standing.places
+                network = network.model_copy(update={"places": places})
             check_fit(network, person)
         return network, person
 
@@ -185,7 +231,10 @@ class World:
                 settings = self._settings.uncertainty.overridden_by(person.uncertainty)
                 settings = settings if self.city.kind == "network" else settings.for_real_city()
                 person = person.model_copy(update={"uncertainty": settings})
-                return modelled(network, person, DayModel(network, person), budget, usual)
+                model = DayModel(network, person)
+                if self._standing:  # only the rest of the day is asked to be reliable
+                    return Problem.whole_day(network, person, make_points(model))
+                return modelled(network, person, model, budget, usual)
         network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
         theirs = components(network, person).keys() & supplied.index.keys()
         zones = zones_in_force(network, person)

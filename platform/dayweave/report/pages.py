@@ -18,6 +18,7 @@ from dayweave.report.maps import Backdrop, day_map
 from dayweave.report.style import Figure
 from dayweave.report.timeline import timeline
 from dayweave.results import day, text
+from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
 
 _ROWS = 10
@@ -70,6 +71,7 @@ def traveller_page(
         setting=setting,
         plan=plan,
         rows=day.day_rows(plan),
+        live=list(plan_lines(plan.realtime)) if plan.realtime else [],
         visits=visits,
     )
 

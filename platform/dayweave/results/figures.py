@@ -136,6 +136,56 @@ class Resumed(TypedDict):
     broken_off: NotRequired[BrokenOff]
 
 
+class AlertFacts(TypedDict):
+    """A GTFS-Realtime alert. Its `effect` and `cause` are in the specification's words."""
+
+    id: str
+    effect: str
+    cause: str
+    header: str
+    description: str
+    url: str
+
+
+class AlertCounts(TypedDict):
+    """How many alerts are in force on the date, are for other times, or were of no use."""
+
+    active: int
+    inactive: int
+    unmatched: int
+    stale: int
+
+
+class StandingFacts(TypedDict):
+    """When a day was replanned, and the places of the traveller and then of their vehicle."""
+
+    time: str
+    places: dict[str, dict[str, Any]]
+
+
+class Realtime(TypedDict):
+    """What came of live data. The trip updates that `matched` were `applied` or `cancelled`.
+
+    `alerts` are those that bear on the journey or plan. Only plans have the keys after it.
+    """
+
+    time: str | None
+    trip_updates: int
+    matched: int
+    applied: int
+    cancelled: int
+    added: int
+    unmatched: int
+    stale: int
+    ignored: int
+    alert_counts: AlertCounts
+    alerts: list[AlertFacts]
+    snapshots: NotRequired[str]  # the digest under which they are stored
+    not_before: NotRequired[str]  # the time of the snapshots, if the day begins then
+    sets_out_earlier: NotRequired[bool]  # than that time
+    standing: NotRequired[StandingFacts]
+
+
 class FittedMode(TypedDict):
     """What records of observed running hold of a mode, with two percentiles of its minutes late."""
 

@@ -11,6 +11,7 @@ from dayweave.results.figures import (
     Minutes,
     Parts,
     PlaceFacts,
+    Realtime,
     Resumed,
     SearchFigures,
     Simulated,
@@ -121,7 +122,7 @@ class Plan:
     the state from which `replan` began. A stored plan knows the fingerprint of its `inputs`, and
     the `seed` of its support points if they were made; it is `stale` once its traveller has changed
     or its city has been loaded again. `home` is given if the day ends elsewhere. Plans that early
-    releases stored have no `minutes`.
+    releases stored have no `minutes`. One that was made with live data has `realtime`.
     """
 
     traveller: str
@@ -152,6 +153,7 @@ class Plan:
     currency: str | None = None
     home: str | None = None
     minutes: Minutes | None = None
+    realtime: Realtime | None = None
 
     @property
     def main_mode(self) -> str | None:

@@ -3,7 +3,7 @@
 from typing import Any, NotRequired, TypedDict
 
 from dayweave.results.containers import Summary, Table
-from dayweave.results.figures import Arrivals, OnTime, Spread
+from dayweave.results.figures import Arrivals, OnTime, Realtime, Spread
 
 
 class CitySummary(Summary):
@@ -66,6 +66,9 @@ TripStep = TypedDict(
         "line": NotRequired[str],
         "headsign": NotRequired[str],
         "every": NotRequired[int],
+        "delay": NotRequired[float],  # minutes behind the timetable on leaving, by live data
+        "arrival_delay": NotRequired[float],
+        "added": NotRequired[bool],
     },
 )
 
@@ -83,6 +86,11 @@ class Trip(Summary):
     fare: float
     currency: str | None
     fare_assumed: bool  # whether the default fare stands in for some ride's
+
+    @property
+    def realtime(self) -> Realtime | None:
+        """The key of that name, which is there only with live data."""
+        return self.get("realtime")
 
 
 class MeanRow(TypedDict):

@@ -8,6 +8,7 @@ from dayweave.model.clock import parse_time, wall_clock
 from dayweave.model.money import decimals, money_text
 from dayweave.results.day import VERBS, day_rows, duration
 from dayweave.results.figures import Fitted
+from dayweave.results.live import alert_text, lateness_text, plan_lines
 from dayweave.results.plan import Plan
 
 # An activity that could start this long before its `start_by`, and does by the other, may have been
@@ -121,6 +122,8 @@ def summary_lines(plan: Plan) -> Iterator[str]:
             "This plan is stale: its traveller or city has changed since. "
             "`dayweave plan` makes it afresh."
         )
+    if plan.realtime:
+        yield from plan_lines(plan.realtime)
     if plan.skipped:
         yield f"Left out: {', '.join(plan.skipped)}."
     objective = (
@@ -184,7 +187,9 @@ def trip_text(trip: dict[str, Any]) -> str:
         facts = f"{step['metres']:,} m" + f"; hurry: at this pace you miss it by {hurry} s" * bool(
             hurry
         )
+        facts += f"; {late}" if (late := lateness_text(step)) else ""
         lines.append(f"  {when}  {what} to {step['to']} ({facts})")
+    lines += [f"  {alert_text(each)}" for each in trip.get("realtime", {}).get("alerts", ())]
     return "\n".join(lines)
 
 

@@ -28,6 +28,11 @@ def choice_set_key(inputs: str) -> str:
     return f"choice-set:{inputs}"
 
 
+def snapshots_key(scenario: str, digest: str) -> str:
+    """The key of a scenario's bundle of snapshots."""
+    return f"snapshots:{digest}:{scenario}"
+
+
 def check_name(what: str, name: str) -> None:
     """Refuse a name that could not be shown or typed again."""
     if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():

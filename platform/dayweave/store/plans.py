@@ -18,7 +18,16 @@ from dayweave.store.names import traveller_key
 if TYPE_CHECKING:
     from dayweave.model.support import SupportPoints
 
-_NESTED = ("objective", "parts", "minutes", "search", "simulated", "resumed", "versus_best")
+_NESTED = (
+    "objective",
+    "parts",
+    "minutes",
+    "search",
+    "simulated",
+    "resumed",
+    "versus_best",
+    "realtime",
+)
 _READ_AT_ONCE = 100
 _TIMES = ("start", "end", "begins")
 
@@ -111,6 +120,8 @@ def _row(plan: Plan, states: Sequence[dict[str, Any]], rank: int) -> _Row:
         properties["notes"] = json.dumps(notes)
     if plan.simulated:
         properties["simulated_on_time"] = plan.simulated["on_time"]
+    if plan.realtime:
+        properties["snapshots"] = plan.realtime["snapshots"]
     whose = {"scenario": plan.scenario, "traveller": plan.traveller}
     properties |= {"rank": rank, "current": rank == 0}
     path = {

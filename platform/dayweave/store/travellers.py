@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dayweave.formats.text import legible
-from dayweave.store import scenarios
+from dayweave.store import scenarios, snapshots
 from dayweave.store.database import Database, batches
 from dayweave.store.names import scenario_key, traveller_key, unknown
 from dayweave.store.staging import remove_some
@@ -154,3 +154,4 @@ def remove(db: Database, scenario: str, traveller: str) -> None:
     owner = traveller_key(scenario, find(db, scenario, traveller).id)
     while db.transaction(partial(remove_some, owner=owner)):
         pass
+    snapshots.drop_unneeded(db, scenario)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from dayweave.city.geometry import in_space, metres_between
+from dayweave.city.geometry import Array, in_space, metres_between
 from dayweave.city.streets import NO, WALK, Streets
 from dayweave.city.timetable import Footpaths, Timetable
 from dayweave.model.settings import Speeds
@@ -46,6 +46,22 @@ def find_footpaths(streets: Streets | None, timetable: Timetable) -> Footpaths:
                 advance("Finding walks between stops", done, len(groups))
     kept = np.isfinite(metres)
     return Footpaths(stops=pairs[kept].astype(np.int32), metres=metres[kept].astype(np.float32))
+
+
+def with_stops(footpaths: Footpaths, timetable: Timetable, stops: Array) -> Footpaths:
+    """With straight ones to and from some stops that had no service when these were found."""
+    if not len(stops):
+        return footpaths
+    doors = timetable.doors(np.union1d(timetable.calls[:, 0], stops))
+    new = np.intersect1d(doors, stops)
+    point_at = timetable.point_at()
+    away = DETOUR * metres_between(point_at[new, None], point_at[doors])
+    one, other = np.nonzero((away <= _LONGEST_METRES) & (new[:, None] != doors))
+    pairs = np.stack([new[one], doors[other]], axis=1)
+    pairs = np.vstack([footpaths.stops, pairs, pairs[:, ::-1]])
+    metres = np.concatenate([footpaths.metres, away[one, other], away[one, other]])
+    pairs, firsts = np.unique(pairs, axis=0, return_index=True)
+    return Footpaths(stops=pairs.astype(np.int32), metres=metres[firsts].astype(np.float32))
 
 
 def _always_open(streets: Streets) -> Streets:

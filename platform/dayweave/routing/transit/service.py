@@ -15,7 +15,7 @@ from dayweave.city.geometry import Array, offsets
 from dayweave.city.live import Live
 from dayweave.city.timetable import NOT_SERVED, Footpaths, Timetable
 from dayweave.model.clock import DAY
-from dayweave.routing.streets.footpaths import ON_MAP_METRES
+from dayweave.routing.streets.footpaths import ON_MAP_METRES, with_stops
 from dayweave.routing.streets.router import Router
 from dayweave.routing.streets.snapping import Snaps
 from dayweave.routing.transit.headways import respaced
@@ -246,7 +246,7 @@ def _service(
     closed = timetable.inaccessible_stops if wheelchair else np.empty(0, np.int32)
     return Service(
         timetable=timetable,
-        footpaths=footpaths,
+        footpaths=with_stops(footpaths, timetable, live.new_stops) if live else footpaths,
         day=day,
         wheelchair=wheelchair,
         runs=runs,
