@@ -51,7 +51,7 @@ class Trains(NamedTuple):
 
 
 class Planned(NamedTuple):
-    """`ready` is the minute of being ready to board, and `after` what follows the train's arrival."""
+    """The minute of being `ready` to board, and the minutes to get there `after` the train."""
 
     errand: Errand
     ready: int
@@ -243,4 +243,6 @@ def run() -> None:
             rows.append(row(name, asked, plans) | {"left out": len(found) - len(plans)})
     show("Plans on real days", rows)
     by_timetable, _ = _fared(plans, [_by_timetable(plan, 0) for plan in plans])
-    print(f"By the timetable alone: {by_timetable:.3f}. {time.perf_counter() - began:.0f} s in all.")
+    print(
+        f"By the timetable alone: {by_timetable:.3f}. {time.perf_counter() - began:.0f} s in all."
+    )

@@ -4,14 +4,13 @@ import datetime
 from collections.abc import Sequence
 from pathlib import Path
 
-from dayweave_loaders.observed import is_observed_running
-
 from dayweave.errors import InputError
 from dayweave.formats.reading import Source
 from dayweave.formats.text import File
 from dayweave.results.figures import Fitted
 from dayweave.scenarios.observed_running import fit_running
 from dayweave.uncertainty.learning import fit_travel_times
+from dayweave_loaders.observed import is_observed_running
 
 
 def fit(

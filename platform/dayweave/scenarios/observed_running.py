@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from dayweave_loaders.observed import read_observed
 
 from dayweave.city.observed import Observed
 from dayweave.city.timetable import Timetable
@@ -21,6 +20,7 @@ from dayweave.store import cities
 from dayweave.store.database import Database
 from dayweave.store.maps import open_city
 from dayweave.uncertainty.running import learnt
+from dayweave_loaders.observed import read_observed
 
 _FEW_DAYS = 5
 
@@ -58,8 +58,8 @@ def fit_running(
     for name, each in used.items():
         if each["days"] < _FEW_DAYS:
             log.warning(
-                "%s: has the %s on %d days, which may all be good ones or all bad; add more.",
-                *(path, name, each["days"]),
+                "%s: has the %s on %d day%s, too few to show how good and bad days differ.",
+                *(path, name, each["days"], "s" * (each["days"] != 1)),
             )
     settings = {"lateness": {each: learnt(observed, timetable, each) for each in modes}}
     if output is not None:
