@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dayweave.choice_set.fares import fares_by_trip
 from dayweave.choice_set.timing import OVERTIME
-from dayweave.choice_set.unpriced import RideFare
+from dayweave.choice_set.unpriced import Predicted, RideFare
 from dayweave.city.hours import Window
 from dayweave.model.clock import LAST_MINUTE
 from dayweave.routing.transit.courses import ride_shape
@@ -32,6 +32,7 @@ class Cut(NamedTuple):
     fares: tuple[RideFare, ...]  # between each two of the calls
     shapes: tuple[str, ...]
     trips: dict[Trip, tuple[int, int]]  # with the timetable's trips that each is made of
+    predicted: Predicted | None
 
 
 class _Trips(NamedTuple):
@@ -65,10 +66,23 @@ def cuts_of(service: Service, line: int, calls: tuple[int, ...], day: Window) ->
             own = {trips[n]: feed_trips[n] for n in some if n in course and with_bikes[n] == bikes}
             if own:
                 cut = Cut(
-                    has_upstream=has_upstream, bikes=bikes, fares=fares, shapes=shapes, trips=own
+                    has_upstream=has_upstream,
+                    bikes=bikes,
+                    fares=fares,
+                    shapes=shapes,
+                    trips=own,
+                    predicted=_predicted(service, line, kept),
                 )
                 cuts.append(cut)
     return cuts
+
+
+def _predicted(service: Service, line: int, calls: tuple[int, ...]) -> Predicted | None:
+    pattern = service.patterns[line]
+    if pattern.scheduled is None or service.now is None:
+        return None
+    late = (pattern.times - pattern.scheduled)[0, list(calls), 1]
+    return Predicted(at=service.now, late=tuple(late.tolist()))
 
 
 @lru_cache(maxsize=_MOST_LINES)
@@ -77,7 +91,7 @@ def _trips_of(service: Service, line: int) -> _Trips:
     return _Trips(
         course=list(map(tuple, service.timetable.courses_of(pattern.trips).tolist())),
         carries_bikes=carries_bikes(service.timetable, pattern).tolist(),
-        feed_trips=list(map(tuple, pattern.trips.tolist())),
+        feed_trips=[(boarded, left) for boarded, left in pattern.trips.tolist()],
     )
 
 

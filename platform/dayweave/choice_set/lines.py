@@ -10,7 +10,7 @@ from dayweave.choice_set.atlas import Atlas, Site, unused_id
 from dayweave.choice_set.choosing import Journey, Ride
 from dayweave.choice_set.cuts import Cut, Trip, cuts_of
 from dayweave.choice_set.routes import Walk
-from dayweave.choice_set.unpriced import UPSTREAM, RideFare, UnpricedLine
+from dayweave.choice_set.unpriced import UPSTREAM, Predicted, RideFare, UnpricedLine
 from dayweave.city.clocks import clock_on
 from dayweave.city.timetable import FeedRoute
 from dayweave.model.clock import wall_clock
@@ -37,6 +37,7 @@ class _Kind(NamedTuple):
     has_upstream: bool
     bikes: bool
     fares: tuple[RideFare, ...]
+    live_trip: Trip | None  # which is a line by itself
 
 
 class _Gathered(NamedTuple):
@@ -45,6 +46,7 @@ class _Gathered(NamedTuple):
     kind: _Kind
     shapes: tuple[str, ...]
     feed_stops: list[int]
+    predicted: Predicted | None
     trips: dict[Trip, tuple[int, int]]
 
 
@@ -127,7 +129,13 @@ def _gathered(
             same = next((each for each in known if all(map(alike, each.shapes, cut.shapes))), None)
             if same is None:
                 stops = service.runs.call_stop[list(calls)].tolist()
-                same = _Gathered(kind=kind, shapes=cut.shapes, feed_stops=stops, trips={})
+                same = _Gathered(
+                    kind=kind,
+                    shapes=cut.shapes,
+                    feed_stops=stops,
+                    predicted=cut.predicted,
+                    trips={},
+                )
                 known.append(same)
                 found.append(same)
             same.trips.update(cut.trips)
@@ -136,7 +144,12 @@ def _gathered(
 
 def _kind(sign: Sign, stops: tuple[Site, ...], cut: Cut) -> _Kind:
     return _Kind(
-        sign=sign, stops=stops, has_upstream=cut.has_upstream, bikes=cut.bikes, fares=cut.fares
+        sign=sign,
+        stops=stops,
+        has_upstream=cut.has_upstream,
+        bikes=cut.bikes,
+        fares=cut.fares,
+        live_trip=next(iter(cut.trips)) if cut.predicted else None,
     )
 
 
@@ -175,6 +188,9 @@ def _line(name: str, route: FeedRoute, gathered: _Gathered, upstream: list[str])
     ]
     if kind.has_upstream:
         running[0] = min(running[0], _LONGEST_UPSTREAM)
+    if gathered.predicted:  # what has been run is known
+        to_come = (max(arrival - gathered.predicted.at, 0) for arrival, _ in trips[0][1:])
+        running = list(map(min, running, to_come))
     return UnpricedLine(
         id=name,
         mode=route["mode"],
@@ -190,6 +206,7 @@ def _line(name: str, route: FeedRoute, gathered: _Gathered, upstream: list[str])
         route_name=route["name"].strip(),
         feed_stops=[UPSTREAM] * kind.has_upstream + gathered.feed_stops,
         feed_trips=[gathered.trips[trip] for trip in trips],
+        predicted=gathered.predicted,
     )
 
 

@@ -23,7 +23,7 @@ class Personaliser:
         self._day = day
         self._essentials = essential_settings(settings)
         self._shared = f"{day} {self._essentials.model_dump_json()}"
-        self._pricer = Pricer(city, settings)
+        self._pricer = Pricer(city, settings, day)
 
     def key(self, traveller: Traveller) -> str:
         """Within one load of a city, the same key means the same choice set."""

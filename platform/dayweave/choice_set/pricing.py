@@ -1,13 +1,14 @@
 """Puts a scenario's prices and delays on a choice set, which makes it a personal network."""
 
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
 from dayweave.choice_set.car_parks import CarParkTerms
+from dayweave.choice_set.late_running import LateRunning
 from dayweave.choice_set.passes import with_passes
 from dayweave.choice_set.tickets import Ticketing
 from dayweave.choice_set.unpriced import (
-    UPSTREAM,
     ChoiceSet,
     PlacedOption,
     Placing,
@@ -19,7 +20,7 @@ from dayweave.city.city import City
 from dayweave.errors import InputError
 from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.fields import LARGEST, Delay
-from dayweave.model.late_lines import Published, running_late, with_punctuality
+from dayweave.model.late_lines import with_punctuality
 from dayweave.model.network import Line, Network, Place, Route
 from dayweave.model.settings import TAXI, Settings
 from dayweave.model.traveller import Activity, Option, Terms, Traveller
@@ -31,7 +32,7 @@ _MOST_DELAYS = 1_024  # of segments that are remembered, whose minutes are whole
 class Pricer:
     """For settings that are in local prices."""
 
-    def __init__(self, city: City, settings: Settings) -> None:
+    def __init__(self, city: City, settings: Settings, day: date) -> None:
         self._city = city
         self._settings = settings
         self._rates = settings.delay_rates()
@@ -39,7 +40,7 @@ class Pricer:
         self._zones = sorted(set(settings.zones).union(*map(Delay.times, self._rates.values())))
         self._segment_delay = lru_cache(maxsize=_MOST_DELAYS)(self._delay)
         self._ticketing = Ticketing(settings)
-        self._lateness = settings.lateness_in_force()
+        self._late_running = LateRunning(city, settings, day)
 
     def priced(
         self, choice_set: ChoiceSet, traveller: Traveller, *, by_trip: bool
@@ -62,7 +63,8 @@ class Pricer:
             tickets=tickets,
             currency=self._settings.currency,
         )
-        network = with_punctuality(network, self._lateness, self._settings.days_of_records())
+        recorded_days = self._settings.days_of_records()
+        network = with_punctuality(network, self._late_running.lateness, recorded_days)
         _check_limits(network, traveller)
         placed = self._placed(traveller, choice_set.placing)
         return with_passes(self._city, network, choice_set.lines, placed)
@@ -141,20 +143,14 @@ class Pricer:
             bikes=line.bikes,
             shapes=line.shapes,
         )
-        if by_trip and line.mode in self._lateness and not line.headway:
-            return running_late(plain, self._lateness[line.mode], self._published(line))
+        if by_trip and self._late_running.holds_for(line):
+            return self._late_running.applied(plain, line)
         delays = [self._segment_delay(line.mode, minutes) for minutes in line.running]
         if line.headway:
             # Only the interval is promised, so the vehicles come anywhere within half of it either
             # side of their times.
             delays[0] = Delay(mean=line.headway // 2, own_sd=round(line.headway / 12**0.5, 2))
         return plain.model_copy(update={"delay": delays}) if any(delays) else plain
-
-    def _published(self, line: UnpricedLine) -> Published:
-        assert self._city.timetable is not None
-        stops = self._city.timetable.stops
-        ids = [None if stop == UPSTREAM else stops[stop]["id"] for stop in line.feed_stops]
-        return Published(name=line.route_name, stop_ids=ids)
 
     def _delay(self, mode: str, minutes: float) -> Delay | None:
         """Of so many undisturbed minutes."""

@@ -57,8 +57,15 @@ class RideFare(NamedTuple):
 LineFares = tuple[tuple[tuple[str, str], RideFare], ...]
 
 
+class Predicted(NamedTuple):
+    """Live data on a trip: the minute `at` which it was taken, and how `late` it is by stop."""
+
+    at: int
+    late: tuple[int, ...]
+
+
 class UnpricedLine(NamedTuple):
-    """`headway` is 0 unless only an interval is promised."""
+    """`headway` is 0 unless only an interval is promised. One that is `predicted` has one trip."""
 
     id: str
     mode: str
@@ -74,6 +81,7 @@ class UnpricedLine(NamedTuple):
     route_name: str
     feed_stops: list[int]  # in the city's timetable; `UPSTREAM` for the one that stands for others
     feed_trips: list[tuple[int, int]]  # the same: of each trip, the one boarded and the one left
+    predicted: Predicted | None
 
 
 class PlacedOption(NamedTuple):

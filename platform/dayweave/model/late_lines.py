@@ -5,7 +5,7 @@ their quickest running, and a trip that keeps to the published times is `offset`
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -58,8 +58,16 @@ def _by_running(lateness: Lateness, minutes: float) -> float:
     return lateness.first_stop + lateness.growth * min(minutes, LONGEST_GROWTH) / 60
 
 
-def running_late(line: Line, lateness: Lateness, published: Published) -> Line:
-    """The line with each of its trips late by itself."""
+def running_late(
+    line: Line,
+    lateness: Lateness,
+    published: Published,
+    today: Callable[[Int64[ByTrip]], Float64[ByTrip]] | None = None,
+) -> Line:
+    """The line with each of its trips late by itself.
+
+    `today` gives further shifts, by the minutes at which the trips set out.
+    """
     times = line.times()
     if not len(times):
         return line
@@ -76,6 +84,8 @@ def running_late(line: Line, lateness: Lateness, published: Published) -> Line:
     ]
     leaves = times[:, 0, _DEPARTURE].tolist()
     by_trip = [_by_hour(lateness, each) + direction.trips.get(each, 0) for each in leaves]
+    if today:
+        by_trip = (by_trip + today(times[:, 0, _DEPARTURE])).tolist()
     is_served = np.arange(len(ahead)) >= first
     # A trip that can make up no time keeps its place among the days from stop to stop.
     fading = np.diff(aboard, prepend=0) / lateness.memory if lateness.recovery else 0 * aboard
@@ -95,22 +105,22 @@ def running_live(
 ) -> Line:
     """A line of one trip, whose times are a prediction by which it is `late` at each stop.
 
-    Its calls up to `now` are known. After that it strays from the prediction, and in the end by as
-    much as other trips stray from their median.
+    Its calls up to `now` are known. After that it strays from the prediction, in the end as far as
+    other trips stray: from their median, or from their timetable if it is on time.
     """
     times = line.times()
     ahead_of_now = (times[0, :, _DEPARTURE] - now).clip(0)
     is_served = np.array([stop is not None for stop in published.stop_ids])
     weight = np.sqrt(-np.expm1(-2 * ahead_of_now / lateness.memory)) * is_served
     levels, minutes = zip(*lateness.quantiles(), strict=True)
-    median = float(np.interp(0.5, levels, minutes))
+    centre = np.clip(late, 0, max(np.interp(0.5, levels, minutes), 0))
     recovery = max(lateness.recovery, _LIVE_RECOVERY)
     gain = np.minimum(recovery * ahead_of_now, np.array(late) - min(minutes[0], 0))
-    gain = np.rint(np.minimum(gain, weight * (median - minutes[0])).clip(0))
+    gain = np.rint(np.minimum(gain, weight * (centre - minutes[0])).clip(0))
     ahead = min(int(gain[0]), int(times.min())) + _made_up(times, gain - gain[0])
     worked_out = LineLateness.unchecked(
         group=group_of(line.mode, published.name),
-        offset=np.round((ahead - weight * median) * is_served, 2).tolist(),
+        offset=np.round((ahead - weight * centre) * is_served, 2).tolist(),
         weight=_tidy(weight),
         shift=[0.0] * len(ahead),
         carry=_tidy(np.exp(-np.diff(ahead_of_now, prepend=ahead_of_now[0]) / lateness.memory)),
