@@ -9,8 +9,8 @@ from dayweave import Infeasible
 from dayweave.model.clock import parse_time
 from dayweave.model.settings import Settings
 from dayweave.planning.journey import trip
+from dayweave.realtime.situation import Situation, date_of
 from dayweave.realtime.snapshot import parse, read_snapshot
-from dayweave.realtime.today import Today, date_of
 from dayweave.results.text import trip_text
 from dayweave.routing.transit.service import service_on
 from snapshots import alert, moment, packed, skipped, stop, update
@@ -35,7 +35,7 @@ def town(tmp_path_factory):
 
 
 def today_in(town, *snapshots, day=sketch.TUESDAY):
-    return Today(town.timetable, [parse(each, "test") for each in snapshots], day)
+    return Situation(town.timetable, [parse(each, "test") for each in snapshots], day)
 
 
 def journey(town, *entities, ends="ac", depart="7:50", **header):
@@ -181,7 +181,7 @@ def test_the_live_mmri_answers(shared_data, case, times):
     town = sketch.city(None, folder / f"mmri-{case}")[0]
     snapshots = [read_snapshot(folder / f"mmri-{case}.pb")]
     day = date_of(town.timetable, snapshots)
-    today = Today(town.timetable, snapshots, day)
+    today = Situation(town.timetable, snapshots, day)
     found = trip(town, (f"Stop {case}1", f"Stop {case}2"), "transit", day, 1, Settings(), today)
     assert [(step["start"], step["end"]) for step in found["steps"]] == [times]
 
@@ -190,7 +190,7 @@ def test_barts_alert_is_on_its_rides(shared_data):
     folder = shared_data / "realtime" / "bart"
     town = sketch.city(None, folder / "gtfs.zip")[0]
     snapshots = [read_snapshot(folder / name) for name in ("trip-updates.pb", "alerts.pb")]
-    today = Today(town.timetable, snapshots, date(2019, 8, 7))
+    today = Situation(town.timetable, snapshots, date(2019, 8, 7))
     found = trip(town, ("Fruitvale", "Balboa Park"), "transit", today.day, 650, Settings(), today)
     assert (found.realtime["matched"], found.realtime["trip_updates"]) == (65, 91)
     assert [each["cause"] for each in found.realtime["alerts"]] == ["MEDICAL_EMERGENCY"]

@@ -8,7 +8,7 @@ from dayweave.city.city import City
 from dayweave.city.clocks import clock_on
 from dayweave.city.geometry import metres_between
 from dayweave.model.clock import DAY
-from dayweave.realtime.today import Ridden, Today
+from dayweave.realtime.situation import Ridden, Situation
 from dayweave.results.figures import AlertFacts
 from dayweave.results.plan import Plan, Step
 from dayweave.routing.transit.service import Service, service_on
@@ -17,7 +17,7 @@ _SAME_METRES = 1
 _LATE = 10  # minutes by which a vehicle that is taken may be behind its times
 
 
-def alerts_on(plan: Plan, today: Today, city: City) -> list[AlertFacts]:
+def alerts_on(plan: Plan, today: Situation, city: City) -> list[AlertFacts]:
     """Those on its rides, and those that take service away near its places."""
     if not today.figures()["alert_counts"]["active"]:
         return []

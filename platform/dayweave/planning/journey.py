@@ -19,7 +19,7 @@ from dayweave.model.traveller import Point
 from dayweave.planning.by_street import Ways
 from dayweave.planning.by_transit import Rides, first_rides, is_far
 from dayweave.progress import log
-from dayweave.realtime.today import Ridden, Today
+from dayweave.realtime.situation import Ridden, Situation
 from dayweave.results.containers import Table
 from dayweave.results.live import alert_text
 from dayweave.results.summaries import Trip
@@ -41,7 +41,7 @@ def trip(
     day: date,
     depart: int,
     settings: Settings,
-    today: Today | None = None,
+    today: Situation | None = None,
 ) -> Trip:
     """The journey that arrives first.
 
@@ -125,7 +125,7 @@ def _by_transit(
 
 
 def _tell_lateness(
-    today: Today, service: Service, stages: list[Stage], steps: list[StepRow]
+    today: Situation, service: Service, stages: list[Stage], steps: list[StepRow]
 ) -> list[Ridden]:
     """Add what is known today to the steps that are rides, and give those as alerts need them."""
     rides = []

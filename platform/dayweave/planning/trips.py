@@ -13,8 +13,8 @@ from dayweave.model.traveller import Point
 from dayweave.planning import journey
 from dayweave.planning.live import Feeds
 from dayweave.progress import log
+from dayweave.realtime.situation import Situation, date_of
 from dayweave.realtime.snapshot import parse
-from dayweave.realtime.today import Today, date_of
 from dayweave.results.summaries import Trip
 from dayweave.store import cities
 from dayweave.store.database import Database
@@ -55,7 +55,7 @@ def trip(
         day = service_date(city, day)
     if mode == "transit" and not date:
         log.info("No date was given, so this is on %s.", day.strftime("%A %Y-%m-%d"))
-    today = Today(city.timetable, snapshots, day) if city.timetable and snapshots else None
+    today = Situation(city.timetable, snapshots, day) if city.timetable and snapshots else None
     if today:
         today.report("choose its date with --date")
         if mode != "transit":

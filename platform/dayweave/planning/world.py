@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from dayweave.choice_set.personalise import Personaliser
     from dayweave.choice_set.standing import Standing
     from dayweave.city.city import City
-    from dayweave.realtime.today import Today
+    from dayweave.realtime.situation import Situation
 
 
 def changed(db: Database, city: cities.CityRecord, settings: Read[Settings]) -> "City | Network":
@@ -86,18 +86,18 @@ class World:
         return service_date(city, datetime.date.fromisoformat(date) if date else None)
 
     @cached_property
-    def today(self) -> "Today | None":
+    def today(self) -> "Situation | None":
         """What the live data says of the scenario's date."""
         if self.live is None:
             return None
+        from dayweave.realtime.situation import Situation
         from dayweave.realtime.snapshot import parse
-        from dayweave.realtime.today import Today
 
         city = self._as_scheduled()
         assert not isinstance(city, Network) and city.timetable
         stored = snapshots.read(self._db, self.scenario.name, self.live.snapshots)
         parsed = [parse(each, "A stored snapshot") for each in stored]
-        return Today(city.timetable, parsed, self._day_in(city))
+        return Situation(city.timetable, parsed, self._day_in(city))
 
     @cached_property
     def _standing(self) -> "Standing | None":

@@ -43,7 +43,7 @@ def date_of(timetable: Timetable, snapshots: Iterable[Snapshot]) -> date | None:
     return datetime.fromtimestamp(time, index_of(timetable).zone).date() if time else None
 
 
-class Today:
+class Situation:
     """A later snapshot's update of a run replaces an earlier one's.
 
     Of a snapshot from another day, only what is dated to this one counts.
