@@ -18,7 +18,6 @@ TRIPS = {
     "usual": "a 8:00, z 8:20",
     "back": "z 17:30, a 17:50",
 }
-SPARE = stop("b", at="8:15"), stop("y", at="8:40")
 WORKER = {
     "id": "ana",
     "home": sketch.at(0),
@@ -62,6 +61,11 @@ def live(tmp_path):
 
 def cancelled(*trips):
     return [update(trip, kind="CANCELED") for trip in trips]
+
+
+def spare(leaves):
+    calls = stop("b", at=leaves), stop("y", at="8:45")
+    return update({"trip_id": "spare", "route_id": "early"}, *calls, kind="ADDED")
 
 
 def first_line(plan):
@@ -114,14 +118,13 @@ def test_a_day_begins_no_sooner_than_the_snapshot_if_it_can(store, scenario, liv
 def test_replanning_at_a_stop_that_has_lost_its_service(store, scenario, live):
     (plan,) = store.plan(scenario)
     platform = next(step.origin for step in plan.steps if step.kind == "ride")
-    spare = update({"trip_id": "spare", "route_id": "early"}, *SPARE, kind="ADDED")
-    snapshot = live(alert({"stop_id": "a"}, during=("0:00", "12:00")), spare, time="7:58")
+    snapshot = live(alert({"stop_id": "a"}, during=("0:00", "12:00")), spare("8:15"), time="7:58")
     rest = store.replan(scenario, "ana", "07:59", place=platform, realtime=snapshot)
     walk, ride, *_ = rest.steps
     assert (walk.origin, rest.name_of(walk.destination), ride.kind) == (platform, "b", "ride")
     assert store.simulate(scenario, "ana") == rest.simulated
     # That stop is in no network but the live one. They need no walk to board there.
-    later = live(update("spare", stop("b", at="8:20"), stop("y", at="8:45"), kind="ADDED"))
+    later = live(spare("8:20"), time="8:11")
     rest = store.replan(scenario, "ana", "08:12", place="b", realtime=later)
     assert (rest.steps[0].kind, rest.steps[0].begins.median >= 500) == ("ride", True)
     assert store.replan(scenario, "ana", "12:00").realtime == rest.realtime

@@ -2,7 +2,8 @@
 
 import datetime
 
-from dayweave.city.calendar import service_date
+from dayweave.city.calendar import describe_dates, service_date
+from dayweave.city.city import City
 from dayweave.errors import InputError
 from dayweave.formats.reading import read
 from dayweave.model.clock import clock, parse_date, parse_time
@@ -14,7 +15,7 @@ from dayweave.planning import journey
 from dayweave.planning.live import Feeds
 from dayweave.progress import log
 from dayweave.realtime.situation import Situation, date_of
-from dayweave.realtime.snapshot import parse
+from dayweave.realtime.snapshot import Snapshot, parse
 from dayweave.results.summaries import Trip
 from dayweave.store import cities
 from dayweave.store.database import Database
@@ -50,7 +51,7 @@ def trip(
     day = parse_date(date, "date") if date else None
     snapshots = [parse(each, "realtime") for each in feeds.load(record)]
     if city.timetable and not day:
-        day = date_of(city.timetable, snapshots)
+        day = _date_of(city, snapshots)
     if mode == "transit" or day is None:
         day = service_date(city, day)
     if mode == "transit" and not date:
@@ -68,6 +69,19 @@ def trip(
         return journey.trip(city, places, mode, day, minute, settings, today)
     except FieldError as error:
         raise InputError(f"{error.location[0]}: {error}") from None
+
+
+def _date_of(city: City, snapshots: list[Snapshot]) -> datetime.date | None:
+    """That of any snapshots, on which the city must have service."""
+    assert city.timetable
+    day = date_of(city.timetable, snapshots)
+    try:
+        return service_date(city, day) if day else None
+    except InputError:
+        raise InputError(
+            f"realtime: the snapshot is from {day}, but the timetables of {city.name} cover "
+            f"{describe_dates(city.timetable)}; load the city with the GTFS feed that goes with it"
+        ) from None
 
 
 def _where(end: End) -> str | Point:
