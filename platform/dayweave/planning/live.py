@@ -10,6 +10,7 @@ from dayweave.errors import InputError
 from dayweave.formats.text import File
 from dayweave.model.clock import clock
 from dayweave.model.problem import Problem, components
+from dayweave.progress import log
 from dayweave.results.figures import StandingFacts
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
@@ -73,6 +74,8 @@ def stored(
 def carried_over(now: Resumption, problem: Problem) -> Resumption:
     """A state in a network that was cut anew, without the delays and tickets that it lacks."""
     known = components(problem.network, problem.traveller)
+    if lost := [each.component for each in now.seen if each.component not in known]:
+        log.info("The live network lacks %s, so what was seen there is left out.", ", ".join(lost))
     tickets = problem.network.tickets
     return replace(
         now,

@@ -185,12 +185,9 @@ class Planner:
         )
 
     def _overtaken_at(self, ready: _Ready, plan: Plan) -> int | None:
-        """The minute of the live data, if a day that it falls in could still be made to begin then.
-
-        For a supernetwork that is stored, that has been tried.
-        """
+        """The minute of any live data, if that is after a plan sets out but within its day."""
         now = self.world.today.minute if self.world.today else None
-        if now is None or ready.key or not sets_out_before(plan, now):
+        if now is None or not sets_out_before(plan, now):
             return None
         return now if now < ready.supernetwork.problem.traveller.day[1] else None
 
@@ -206,7 +203,8 @@ class Planner:
         inputs = self.world.inputs(record)
         with stages.timing("pull"), budget.paused():
             pulled = self._pull(record, inputs)
-        if pulled and pulled.is_provisional:
+        # Whether a live day begins with its data is decided anew with each plan.
+        if pulled and (pulled.is_provisional or self.world.live):
             supernetworks.discard(self._db, self._name, record.id, pulled.key)
             pulled = None
         if pulled:
