@@ -99,11 +99,11 @@ def test_a_thin_level_is_shrunk_more_than_a_full_one():
     random = np.random.default_rng(1)
     level = np.array([0] * 30 + [1] + [*range(2, 22)] * 30)
     day = np.array([*range(30), 0, *np.arange(30).repeat(20)])
-    values = random.normal(0, 0.5, 22)[level] + random.normal(0, 1, len(level))
+    values = np.linspace(-0.8, 0.8, 22)[level] + random.normal(0, 1, len(level))
     values[level < 2] = 1.0
     full, thin = shrunk_effects(level, day, values)[:2]
     assert 0.75 < full < 1
-    assert 0 < thin < 0.35
+    assert 0 < thin < 0.35  # of a spread of 0.25, against a noise of 1
 
 
 def test_one_day_is_fitted_with_a_warning_and_no_shifts_by_line(visits, gtfs, caplog):
