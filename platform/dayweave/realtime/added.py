@@ -19,12 +19,8 @@ def from_stops(index: Index, update: Message, feeds: Sequence[str], like: int) -
     It is on the route that it names, else on that of the trip it is `like`, else on the one that
     shares most of its stops.
     """
-    timed = [
-        each
-        for each in update.stop_time_update
-        if each.schedule_relationship != SKIPPED
-        if _times(each)
-    ]
+    served = (each for each in update.stop_time_update if each.schedule_relationship != SKIPPED)
+    timed = [each for each in served if time_of(each)]
 
     def fit(feed: str) -> tuple[int, bool]:
         stops = sum((feed, each.stop_id) in index.stops for each in timed)

@@ -51,7 +51,7 @@ def _run_of(index: Index, trips: list[int], update: Message, now: int | None) ->
     runs = [(trip, day) for trip in trips for day in _days(index, trip, update, seen, now)]
     if not runs:
         return None
-    trip, day = min(runs, key=lambda run: _distance(index, *run, seen, now))
+    trip, day = min(runs, key=lambda run: _distance(index, run[0], run[1], seen, now))
     origin = index.origin(index.trip_route[trip], day)
     return Timing(trip=trip, day=day, origin=origin, scheduled=index.times_of(trip) + shift)
 

@@ -39,7 +39,7 @@ class Index:
 
     def feed_of(self, trip: int) -> str:
         """The feed that a trip is from."""
-        return self.timetable.routes[self.trip_route[trip]]["feed"]
+        return self.timetable.routes[int(self.trip_route[trip])]["feed"]
 
     def calls_of(self, trip: int) -> Array:
         """A trip's part of the timetable's `calls`."""

@@ -89,9 +89,9 @@ def predicted(
 ) -> LiveRun:
     """A delay holds until the next call that has its own, or has no data."""
     due = timing.scheduled.tolist()
-    times = []
+    times: list[int] = []
     known = []
-    is_stated = []
+    is_stated: list[bool] = []
     delay = trip_delay if trip_delay is not None and abs(trip_delay) <= _MOST_DELAY else None
     is_skipped = np.zeros(len(due), np.bool_)
     for call, (arrival, departure) in enumerate(due):

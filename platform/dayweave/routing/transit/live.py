@@ -82,7 +82,7 @@ class LiveDay:
             lines = np.searchsorted(self._timetable.line_trips, closure.trips, side="right") - 1
             for line in np.unique(lines).tolist():
                 by_line.setdefault(line, []).append(closure)
-        found = []
+        found: list[Pattern] = []
         for pattern in patterns:
             if closures := by_line.get(pattern.line):
                 is_closed = np.any([self._closed(pattern, each) for each in closures], axis=0)
