@@ -30,6 +30,7 @@ FOLDS = 4
 TRAVELLERS = 120  # in each fold
 ASKED = (0.8, 0.95)
 BY_ZONE = {"delays": {"train": {"mean": 0.02, "sd": 0.05}}}  # 2% slower, give or take 5%
+_LONGEST_BUFFER = 60
 _AROUND = 45  # minutes before an appointment's train and after it that the records must cover
 
 
@@ -177,23 +178,23 @@ def _fared(plans: list[Planned], readies: list[float]) -> tuple[float, float]:
     return float(np.mean(days)), float(np.mean(sooner))
 
 
-def _least_fixed_buffer(plans: list[Planned], on_time: float) -> tuple[str, float]:
-    """That does as well, chosen with hindsight, and with up to two minutes on the platform."""
-    rivals = []
-    for on_platform in range(3):
-        for buffer in range(60):
-            share, sooner = _fared(plans, [_by_timetable(p, buffer) - on_platform for p in plans])
-            if share >= on_time:
-                rivals.append((f"{buffer} + {on_platform}", sooner))
-                break
-    return min(rivals, key=lambda rival: rival[1], default=("none", np.nan))
+def _least_fixed_buffer(plans: list[Planned], on_time: float) -> tuple[int, list[float]]:
+    """That does as well on average, chosen with hindsight; and when it has each traveller ready."""
+    for buffer in range(_LONGEST_BUFFER):
+        readies = [_by_timetable(plan, buffer) for plan in plans]
+        if _fared(plans, readies)[0] >= on_time:
+            break
+    return buffer, readies
 
 
 def row(name: str, asked: float, plans: list[Planned]) -> dict[str, Any]:
     """What some plans claimed, what they did, and what that cost."""
     on_time, sooner = _fared(plans, [plan.ready for plan in plans])
     claimed = np.average([each.claimed for each in plans], weights=[len(p.days) for p in plans])
-    buffer, fixed_sooner = _least_fixed_buffer(plans, on_time)
+    buffer, readies = _least_fixed_buffer(plans, on_time)
+    # Those to whom Dayweave gives more time than the fixed buffer does: did they need it?
+    hurried = [at for at, plan in enumerate(plans) if readies[at] > plan.ready + 1]
+    if_hurried = [each for at in hurried for each in _on_time(plans[at], readies[at])]
     by_day = [
         [_on_time(plan._replace(days=[day]), plan.ready)[0] for plan in plans if day in plan.days]
         for day in range(len(trains().dates))
@@ -207,7 +208,9 @@ def row(name: str, asked: float, plans: list[Planned]) -> dict[str, Any]:
         "worst day": round(min(np.mean(each) for each in by_day if each), 3),
         "sets out sooner, min": round(sooner, 1),
         "fixed buffer": buffer,
-        "which sets out sooner": round(fixed_sooner, 1),
+        "which sets out sooner": round(_fared(plans, readies)[1], 1),
+        "given more": len(hurried),
+        "those on time by the buffer": round(np.mean(if_hurried), 3) if if_hurried else None,
     }
 
 

@@ -6,18 +6,28 @@ their quickest running, and a trip that keeps to the published times is `offset`
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from dayweave.kernels.arrays import ByPart, ByStop, ByTrip, Float64, Int64
-from dayweave.model.fields import value_at
-from dayweave.model.lateness import DirectionShifts, Lateness, LineLateness, LineShifts, Punctuality
+from dayweave.kernels.arrays import ByItem, ByPart, ByStop, ByTrip, Float64, Int64
+from dayweave.model.lateness import (
+    LARGEST_SHIFT,
+    DirectionShifts,
+    Lateness,
+    LineLateness,
+    LineShifts,
+    Punctuality,
+)
 from dayweave.model.network import Line, Network
+from dayweave.model.support import zone_of
 
 LONGEST_GROWTH = 90  # minutes of running, after which lateness grows no more
 _LIVE_RECOVERY = 0.15  # the least share of its running that a late vehicle may make up
 _ARRIVAL, _DEPARTURE = range(2)
+_NO_LINE = LineShifts.unchecked()
+_NO_DIRECTION = DirectionShifts.unchecked()
 
 
 class Published(NamedTuple):
@@ -44,14 +54,18 @@ def group_of(mode: str, name: str) -> str:
     return f"{mode} {name}".strip()[:300]
 
 
-def usual_shift(lateness: Lateness, name: str, leaves: int, running: float) -> float:
-    """Of a line's trip that sets out at a minute and has run for so many, whichever way it goes."""
-    line = lateness.lines.get(name)
-    return _by_hour(lateness, leaves) + _by_running(lateness, running) + (line.shift if line else 0)
+def usual_shifts(
+    lateness: Lateness, name: str, leaves: Int64[ByTrip], running: Sequence[float]
+) -> Float64[ByTrip]:
+    """Of a line's trips that set out at some minutes and have run for so many, either way."""
+    line = lateness.lines.get(name, _NO_LINE)
+    by_running = [_by_running(lateness, minutes) for minutes in running]
+    return _by_hour(lateness, leaves) + by_running + line.shift
 
 
-def _by_hour(lateness: Lateness, leaves: int) -> float:
-    return value_at(lateness.hours, leaves) if lateness.hours else 0.0
+def _by_hour(lateness: Lateness, leaves: Int64[ByTrip]) -> Float64[ByTrip]:
+    starts, shifts = zip(*sorted(lateness.hours.items()) or [(0, 0.0)], strict=True)
+    return np.array(shifts, np.float64)[zone_of(starts, leaves)]
 
 
 def _by_running(lateness: Lateness, minutes: float) -> float:
@@ -71,30 +85,32 @@ def running_late(
     times = line.times()
     if not len(times):
         return line
-    first = next(at for at, stop in enumerate(published.stop_ids) if stop is not None)
-    running = np.median(times[:, :, _ARRIVAL] - times[:, :1, _DEPARTURE], axis=0).clip(0)
-    aboard = (running - running[first]).clip(0)
-    early = min(max(-round(lateness.quantiles()[0][1]), 0), int(times.min()))
-    ahead = early + _made_up(times, np.rint(lateness.recovery * aboard))
-    shifts = lateness.lines.get(published.name) or LineShifts()
-    direction = shifts.towards.get(line.headsign or "") or DirectionShifts()
+    leaves = times[:, 0, _DEPARTURE]
+    is_served = [stop is not None for stop in published.stop_ids]
+    since_leaving = np.sort(times[:, :, _ARRIVAL] - leaves[:, None], axis=0)
+    running = [max(minutes, 0) for minutes in since_leaving[len(times) // 2].tolist()]
+    aboard = [max(minutes - running[is_served.index(True)], 0) for minutes in running]
+    early = max(-round(lateness.quantiles()[0][1]), 0)
+    ahead = _ahead(times, [early + round(lateness.recovery * minutes) for minutes in aboard])
+
+    shifts = lateness.lines.get(published.name, _NO_LINE)
+    direction = shifts.towards.get(line.headsign or "", _NO_DIRECTION)
     by_stop = [
         shifts.shift + _by_running(lateness, minutes) + direction.stops.get(stop or "", 0)
-        for minutes, stop in zip(running.tolist(), published.stop_ids, strict=True)
+        for minutes, stop in zip(running, published.stop_ids, strict=True)
     ]
-    leaves = times[:, 0, _DEPARTURE].tolist()
-    by_trip = [_by_hour(lateness, each) + direction.trips.get(each, 0) for each in leaves]
+    by_trip = _by_hour(lateness, leaves)
+    if direction.trips:
+        by_trip += [direction.trips.get(minute, 0) for minute in leaves.tolist()]
     if today:
-        by_trip = (by_trip + today(times[:, 0, _DEPARTURE])).tolist()
-    is_served = np.arange(len(ahead)) >= first
-    # A trip that can make up no time keeps its place among the days from stop to stop.
-    fading = np.diff(aboard, prepend=0) / lateness.memory if lateness.recovery else 0 * aboard
+        by_trip += today(leaves)
     worked_out = LineLateness.unchecked(
         group=group_of(line.mode, published.name),
-        offset=(ahead * is_served).astype(float).tolist(),
-        weight=is_served.astype(float).tolist(),
+        offset=[float(minutes * served) for minutes, served in zip(ahead, is_served, strict=True)],
+        weight=list(map(float, is_served)),
         shift=_tidy(by_stop),
-        carry=_tidy(np.exp(-fading)),
+        # A trip that can make up no time keeps its place among the days from stop to stop.
+        carry=_carried(aboard, lateness.memory) if lateness.recovery else [1.0] * len(aboard),
         trips=_tidy(by_trip),
     )
     return _with(line, worked_out, times, ahead)
@@ -117,35 +133,42 @@ def running_live(
     recovery = max(lateness.recovery, _LIVE_RECOVERY)
     gain = np.minimum(recovery * ahead_of_now, np.array(late) - min(minutes[0], 0))
     gain = np.rint(np.minimum(gain, weight * (centre - minutes[0])).clip(0))
-    ahead = min(int(gain[0]), int(times.min())) + _made_up(times, gain - gain[0])
+    ahead = _ahead(times, gain.astype(int).tolist())
     worked_out = LineLateness.unchecked(
         group=group_of(line.mode, published.name),
-        offset=np.round((ahead - weight * centre) * is_served, 2).tolist(),
+        offset=np.round((np.array(ahead) - weight * centre) * is_served, 2).tolist(),
         weight=_tidy(weight),
         shift=[0.0] * len(ahead),
-        carry=_tidy(np.exp(-np.diff(ahead_of_now, prepend=ahead_of_now[0]) / lateness.memory)),
+        carry=_carried(ahead_of_now.tolist(), lateness.memory),
         trips=[0.0],
         running=True,
     )
     return _with(line, worked_out, times, ahead)
 
 
-def _made_up(times: Int64[ByTrip, ByStop, ByPart], wanted: Float64[ByStop]) -> Int64[ByStop]:
-    """The minutes that can be made up by each stop, if no segment is to take less than one."""
+def _ahead(times: Int64[ByTrip, ByStop, ByPart], wanted: list[int]) -> list[int]:
+    """By stop, how much sooner the quickest running is. No segment is cut to under a minute."""
+    if not any(wanted):
+        return wanted
     least_runs = (times[:, 1:, _ARRIVAL] - times[:, :-1, _DEPARTURE]).min(axis=0)
-    made_up = [0]
-    for minutes, run in zip(wanted[1:].tolist(), least_runs.tolist(), strict=True):
-        made_up.append(made_up[-1] + max(min(math.floor(minutes) - made_up[-1], run - 1), 0))
-    return np.array(made_up)
+    ahead = [min(wanted[0], int(times.min()))]
+    for minutes, run in zip(wanted[1:], least_runs.tolist(), strict=True):
+        ahead.append(ahead[-1] + max(min(minutes - ahead[-1], run - 1), 0))
+    return ahead
 
 
-def _tidy(values: Sequence[float] | Float64[ByStop]) -> list[float]:
-    return list(np.round(np.clip(values, -8, 8), 3).tolist())
+def _carried(minutes: list[int], memory: float) -> list[float]:
+    """What is left at each stop of a trip's own score at the one before."""
+    return [1.0, *(round(math.exp((last - this) / memory), 3) for last, this in pairwise(minutes))]
+
+
+def _tidy(values: Sequence[float] | Float64[ByItem]) -> list[float]:
+    return list(np.minimum(np.maximum(values, -LARGEST_SHIFT), LARGEST_SHIFT).round(3).tolist())
 
 
 def _with(
-    line: Line, lateness: LineLateness, times: Int64[ByTrip, ByStop, ByPart], ahead: Int64[ByStop]
+    line: Line, lateness: LineLateness, times: Int64[ByTrip, ByStop, ByPart], ahead: list[int]
 ) -> Line:
-    if ahead.any():
-        line = line.with_times(times - ahead[:, None])
+    if any(ahead):
+        line = line.with_times(times - np.array(ahead)[:, None])
     return line.model_copy(update={"lateness": lateness, "delay": None})

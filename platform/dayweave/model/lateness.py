@@ -24,12 +24,13 @@ from dayweave.model.fields import (
     listed,
 )
 
+LARGEST_SHIFT = 8
 MOST_QUANTILES = 100
 # Minutes
 MOST_EARLY = 10
 MOST_LATE = 600
 
-Shift = Annotated[Number, Field(ge=-8, le=8)]
+Shift = Annotated[Number, Field(ge=-LARGEST_SHIFT, le=LARGEST_SHIFT)]
 _Level = Annotated[Number, Field(ge=0.0001, le=0.9999)]
 _Minutes = Annotated[Number, Field(ge=-MOST_EARLY, le=MOST_LATE)]
 Quantiles = Annotated[dict[_Level, _Minutes], Field(min_length=1, max_length=MOST_QUANTILES)]

@@ -16,7 +16,7 @@ from dayweave.city.timetable import Timetable
 from dayweave.kernels.arrays import ByItem, ByTrip, Float64, Int64
 from dayweave.model.clock import LAST_MINUTE, clock
 from dayweave.model.late_lines import LONGEST_GROWTH
-from dayweave.model.lateness import MOST_EARLY, MOST_LATE, Lateness
+from dayweave.model.lateness import LARGEST_SHIFT, MOST_EARLY, MOST_LATE, Lateness
 from dayweave.model.usual_lateness import usual_lateness
 from dayweave.uncertainty.scores import SCORES, minutes_by_score
 from dayweave.uncertainty.shrinkage import means, shrunk_effects
@@ -106,7 +106,7 @@ def _believed(seen: Any, count: int, usual: Any, worth: int) -> Any:
 
 
 def _written(shift: float, spread: float) -> float:
-    return round(float(np.clip(shift / spread, -8, 8)), 2) + 0.0
+    return round(float(np.clip(shift / spread, -LARGEST_SHIFT, LARGEST_SHIFT)), 2) + 0.0
 
 
 def _is_of(observed: Observed, mode: str) -> Any:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dayweave.kernels.arrays import ByItem, ByTrip, Float64, Int64
-from dayweave.model.late_lines import usual_shift
+from dayweave.model.late_lines import usual_shifts
 from dayweave.model.lateness import Lateness
 from dayweave.uncertainty.scores import minutes_by_score, own_share, score_of, spell_correlation
 
@@ -60,7 +60,7 @@ class Today:
 def _seen(lateness: Lateness, trips: list[UnderWay]) -> _Seen:
     leaves = np.array([trip.leaves for trip in trips]).clip(0)
     scores = score_of(minutes_by_score(lateness.quantiles()), [trip.late for trip in trips])
-    scores -= [usual_shift(lateness, trip.line, trip.leaves, trip.running) for trip in trips]
+    scores -= usual_shifts(lateness, trips[0].line, leaves, [trip.running for trip in trips])
     among = lateness.spell * spell_correlation(leaves, leaves)
     among += max(own_share(lateness), _LEAST_OWN_SHARE) * np.eye(len(trips))
     return _Seen(
