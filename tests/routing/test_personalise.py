@@ -9,7 +9,7 @@ from stored import check_stored_plan
 
 STOPS = {"a": 50, "b": 4000, "b2": 4080, "c": 7950}
 WORK = {"id": "work", "at": at(8000), "minutes": 240, "window": ["09:00", "13:30"]}
-TRIPS = {"one": "a 8:10, b 8:20", "two": "b2 8:30, c 8:40", "back": "c 13:20, b 13:30, a 13:40"}
+TRIPS = {"one": "a 8:00, b 8:10", "two": "b2 8:30, c 8:40", "back": "c 13:20, b 13:30, a 13:40"}
 
 
 def high_street():
@@ -27,6 +27,15 @@ def test_a_journey_with_a_transfer(tmp_path):
     plan = dayweave.solve(*personal(town, WORK))
     assert modes(plan) == ["walk", "bus", "walk", "bus", "walk", "walk", "bus", "walk"]
     assert plan.steps[1].via == ("High Street",) and plan.steps[2].services == ("one towards b",)
+
+
+def test_a_last_connection_that_a_late_bus_misses_is_explained(tmp_path):
+    tight = TRIPS | {"one": "a 8:16, b 8:26"}
+    town = city(high_street().write(tmp_path), feed(tmp_path / "feed", STOPS, tight))[0]
+    with pytest.raises(dayweave.Infeasible, match="a late vehicle misses the last connection"):
+        dayweave.solve(*personal(town, WORK))
+    punctual = {"lateness": {"bus": {"minutes": {0.5: 0}}}}
+    assert dayweave.solve(*personal(town, WORK, settings=punctual)).simulated["on_time"] == 1
 
 
 def test_a_stop_without_pickup_is_not_boarded(tmp_path):

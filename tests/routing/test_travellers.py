@@ -49,7 +49,7 @@ def test_a_taxi_has_a_tariff_and_a_wait(tmp_path):
 
 
 def test_a_day_from_one_place_to_another_by_bus(tmp_path):
-    trips = {"in": "a 9:30, b 9:50", "on": "b 10:40, c 10:55"}
+    trips = {"in": "a 9:20, b 9:40", "on": "b 10:40, c 10:55"}
     town = city(None, feed(tmp_path, {"a": 5000, "b": 10_000, "c": 16_000}, trips))[0]
     plan = plan_in(town, CALL | {"at": at(10_050)}, start=at(5050), end=at(16_050))
     assert [step.line for step in plan.steps if step.line] == ["in", "on"]

@@ -1,4 +1,5 @@
 import json
+from collections import defaultdict
 from itertools import pairwise
 
 import pytest
@@ -62,9 +63,11 @@ def test_a_new_headway(store, town, before, name, tmp_path):
     store.copy_scenario(town, name, {"headways": {line: 7}})
     network = known.loaded(store.export_traveller(name, "bus-rider", tmp_path)[0])
     assert line in [each["name"] for each in network["lines"]]
+    starts = defaultdict(list)  # an export has a line for each trip
     for each in dayweave.Network(**network).lines:
-        starts = [trip[0][1] for trip in each.trips()]
-        assert ({b - a for a, b in pairwise(starts)} == {7}) == (each.name == line)
+        starts[each.name, each.id.partition(".trip-")[0]] += [trip[0][1] for trip in each.trips()]
+    for (public_name, _), minutes in starts.items():
+        assert ({b - a for a, b in pairwise(minutes)} == {7}) == (public_name == line)
 
 
 def test_fares_and_parking_fees(store, town, before, name, cli, tmp_path):

@@ -48,7 +48,7 @@ def test_days_made_on_demand_are_those_made_whole(settings):
     model = DayModel(town(wandering(8), wandering(29)), worker(**settings))
     whole = model.days(SIMULATION, np.arange(2_000))
     on_demand = model.first_days(SIMULATION, 2_000, whole.components)
-    assert isinstance(on_demand, OnDemand)
+    assert isinstance(on_demand.delays, OnDemand)
     random = np.random.default_rng(0)
     differences = []
     for component in (*whole.components, "route:never-late"):

@@ -81,8 +81,9 @@ def _predicted(service: Service, line: int, calls: tuple[int, ...]) -> Predicted
     pattern = service.patterns[line]
     if pattern.scheduled is None or service.now is None:
         return None
-    late = (pattern.times - pattern.scheduled)[0, list(calls), 1]
-    return Predicted(at=service.now, late=tuple(late.tolist()))
+    late = (pattern.times - pattern.scheduled)[0, :, 1].tolist()
+    known = tuple(late[call] if call in pattern.predicted else None for call in calls)
+    return Predicted(at=service.now, late=known)
 
 
 @lru_cache(maxsize=_MOST_LINES)

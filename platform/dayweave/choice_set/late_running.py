@@ -6,10 +6,12 @@ from functools import cached_property, partial
 
 from dayweave.choice_set.unpriced import UPSTREAM, UnpricedLine
 from dayweave.city.city import City
+from dayweave.city.timetable import Timetable
 from dayweave.model.late_lines import Published, running_late, running_live
 from dayweave.model.network import Line
 from dayweave.model.settings import Settings
 from dayweave.routing.transit.service import service_on
+from dayweave.routing.transit.through import Pattern
 from dayweave.uncertainty.today import Today, UnderWay
 
 _OF_LATE = 30  # minutes for which a trip that is over still says something of today
@@ -46,21 +48,25 @@ class LateRunning:
         return Today(self.lateness, self._under_way())
 
     def _under_way(self) -> Iterator[UnderWay]:
-        """Each trip with live data, at the last stop that it has left."""
         service = service_on(self._city, self._day, until=0)
         if service is None or service.now is None:
             return
         for pattern in service.patterns:
             leaving = pattern.times[0, :, 1]
             is_of_late = leaving[0] <= service.now <= leaving[-1] + _OF_LATE
-            if pattern.scheduled is not None and pattern.onward < 0 and is_of_late:
-                call = int(leaving.searchsorted(service.now, side="right")) - 1
-                due = pattern.scheduled[0, :, 1].tolist()
-                route = service.timetable.routes[service.timetable.line_route[pattern.line]]
-                yield UnderWay(
-                    mode=route["mode"],
-                    line=route["name"].strip(),
-                    leaves=due[0],
-                    running=due[call] - due[0],
-                    late=int(leaving[call]) - due[call],
-                )
+            if pattern.predicted and pattern.onward < 0 and is_of_late:
+                yield _nearest_now(service.timetable, pattern, service.now)
+
+
+def _nearest_now(timetable: Timetable, pattern: Pattern, now: int) -> UnderWay:
+    leaving = pattern.times[0, :, 1].tolist()
+    due = pattern.due[0, :, 1].tolist()
+    call = min(pattern.predicted, key=lambda call: abs(leaving[call] - now))
+    route = timetable.routes[timetable.line_route[pattern.line]]
+    return UnderWay(
+        mode=route["mode"],
+        line=route["name"].strip(),
+        leaves=due[0],
+        running=due[call] - due[0],
+        late=leaving[call] - due[call],
+    )

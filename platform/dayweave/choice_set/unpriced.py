@@ -58,10 +58,13 @@ LineFares = tuple[tuple[tuple[str, str], RideFare], ...]
 
 
 class Predicted(NamedTuple):
-    """Live data on a trip: the minute `at` which it was taken, and how `late` it is by stop."""
+    """Live data on a trip: the minute `at` which it was taken, and how `late` it is by stop.
+
+    That is None where the data says nothing.
+    """
 
     at: int
-    late: tuple[int, ...]
+    late: tuple[int | None, ...]
 
 
 class UnpricedLine(NamedTuple):

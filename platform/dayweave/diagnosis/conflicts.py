@@ -2,9 +2,12 @@
 changes that help.
 """
 
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from typing import Any
+
+import numpy as np
 
 from dayweave.diagnosis.least import Found, least, minutes_needed, percent_late
 from dayweave.diagnosis.limits import MOST_SHIFT, Limit, limits_of, loosened, only, with_traveller
@@ -13,6 +16,7 @@ from dayweave.errors import Infeasible
 from dayweave.model.network import STREET_MODES
 from dayweave.model.objective import Objective
 from dayweave.model.problem import Problem
+from dayweave.model.support import SupportPoints
 from dayweave.solver.budget import Budget, Exhausted
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork
@@ -47,6 +51,12 @@ def explain(problem: Problem, timing: str, budget: Budget) -> Infeasible:
                 else "Any one of these ends this conflict, but not all:"
             )
             lines += [f"  - {each['text']}" for each in details["remedies"]]
+        if trials.strands():
+            lines.append(
+                "By the timetable there is a way, but in some support point a late vehicle misses "
+                "the last connection, which no `reliability` allows. If your lines keep better "
+                "time, `fit` them or set their `lateness`."
+            )
         if Limit("longest_walk") in limits and not _hired_modes(problem):
             lines.append("In a real city, `hires: [taxi]` lets a taxi be taken.")
     except Exhausted:
@@ -89,6 +99,20 @@ class _Trials:
 
     def _feasible(self, problem: Problem) -> bool:
         return self._any_plan(problem) is not None
+
+    def strands(self) -> bool:
+        """Whether late trips leave every plan stranded on some day."""
+        if not self.problem.support.trips or self._timing != "committed":
+            return False
+        problem = with_traveller(self.problem, reliability=0)
+        zones = problem.support.zones
+        undisturbed = SupportPoints(
+            probabilities=np.ones(1),
+            components=(),
+            zones=zones,
+            minutes=np.zeros((1, 0, len(zones)), np.int16),
+        )
+        return not self._feasible(problem) and self._feasible(replace(problem, support=undisturbed))
 
     def fewest_activities(self) -> list[str]:
         """A smallest set that cannot be done; beyond three, one from which none can be dropped."""

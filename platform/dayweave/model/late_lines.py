@@ -117,9 +117,9 @@ def running_late(
 
 
 def running_live(
-    line: Line, lateness: Lateness, published: Published, now: int, late: Sequence[int]
+    line: Line, lateness: Lateness, published: Published, now: int, predicted: Sequence[int | None]
 ) -> Line:
-    """A line of one trip, whose times are a prediction by which it is `late` at each stop.
+    """A line of one trip, whose times are a prediction by which it is so late at each stop.
 
     Its calls up to `now` are known. After that it strays from the prediction, in the end as far as
     other trips stray: from their median, or from their timetable if it is on time.
@@ -128,10 +128,13 @@ def running_live(
     ahead_of_now = (times[0, :, _DEPARTURE] - now).clip(0)
     is_served = np.array([stop is not None for stop in published.stop_ids])
     weight = np.sqrt(-np.expm1(-2 * ahead_of_now / lateness.memory)) * is_served
+    is_unknown = np.array([each is None for each in predicted]) & (ahead_of_now > 0)
+    weight[is_unknown & is_served] = 1
+    late = np.array([each or 0 for each in predicted])
     levels, minutes = zip(*lateness.quantiles(), strict=True)
     centre = np.clip(late, 0, max(np.interp(0.5, levels, minutes), 0))
     recovery = max(lateness.recovery, _LIVE_RECOVERY)
-    gain = np.minimum(recovery * ahead_of_now, np.array(late) - min(minutes[0], 0))
+    gain = np.minimum(recovery * ahead_of_now, late - min(minutes[0], 0))
     gain = np.rint(np.minimum(gain, weight * (centre - minutes[0])).clip(0))
     ahead = _ahead(times, gain.astype(int).tolist())
     worked_out = LineLateness.unchecked(

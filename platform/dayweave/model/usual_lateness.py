@@ -6,7 +6,7 @@ Swiss open transport data as archived in lakermann/sti-bus-delays.
 
 Neither is early or makes up time here, so that a personal network keeps the feed's times. One stop
 cannot show how lateness grows, so buses take that from the trains. And as Thun's summer has no
-morning peak, buses are as late from 07:00 to 09:00 as at 16:00.
+morning peak, buses are as late from 07:00 to 09:00 as in an average hour, and not less.
 """
 
 from functools import cache
@@ -31,8 +31,8 @@ _MINUTES = {
 _HOURS = {
     5: (-0.45, -0.45),
     6: (-0.27, -0.78),
-    7: (0.17, 0.44),
-    8: (0.06, 0.44),
+    7: (0.17, 0.0),
+    8: (0.06, 0.0),
     9: (0.18, -0.26),
     10: (0.24, -0.05),
     11: (-0.22, 0.03),

@@ -73,6 +73,8 @@ def simulate(
     )
     found = figures(supernetwork, path, resampled)
     found["drawn_from"] = "the supplied support points"
+    found["recorded_days"] = {}
+    found["rests_on"] = "support points"
     return found
 
 

@@ -93,7 +93,8 @@ class Simulated(TypedDict):
     drawn_from: NotRequired[str]
     # The share of days on which a vehicle outstays a limit, or is home after it is `available`.
     vehicle_late: NotRequired[float]
-    rests_on: NotRequired[str]  # "assumptions", "records" or "records and assumptions"
+    # "assumptions", "records", "records and assumptions" or "support points"
+    rests_on: NotRequired[str]
     # By each mode of the plan that is uncertain, and `activity`; 0 stands for assumptions.
     recorded_days: NotRequired[dict[str, int]]
 

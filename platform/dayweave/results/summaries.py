@@ -49,6 +49,8 @@ class Simulation(Summary):
     disutility: Spread | None
     money: Spread | None
     home: Arrivals | None
+    rests_on: str
+    recorded_days: dict[str, int]
 
 
 TripStep = TypedDict(
