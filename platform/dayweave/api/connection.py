@@ -14,6 +14,7 @@ from dayweave.errors import DayweaveError
 from dayweave.formats import encodings
 from dayweave.formats.text import File
 from dayweave.model.request import DAYS, Request
+from dayweave.results.backtest import Backtest
 from dayweave.results.containers import Plans, Table
 from dayweave.results.plan import Plan
 from dayweave.results.summaries import (
@@ -369,6 +370,36 @@ class Connection:
         return planner_of(self._db, scenario).replan(
             traveller, told, Request(time_limit=time_limit)
         )
+
+    def backtest(
+        self,
+        scenario: str,
+        records: File,
+        *ids: str,
+        only: Sequence[str | datetime.date] = (),
+        exclude: Sequence[str | datetime.date] = (),
+        weekends: bool = True,
+        day_first: bool | None = None,
+        encoding: str | None = None,
+    ) -> Backtest:
+        """Replay the current plans of these travellers, or of all, on the days of some records of
+        observed running, and set the on-time share that they claim beside the real one.
+
+        The result is kept for the scenario's reports.
+        """
+        from dayweave.backtest import backtest
+
+        with encodings.chosen(encoding):
+            return backtest(
+                self._db,
+                scenario,
+                Path(records),
+                ids,
+                only=only,
+                exclude=exclude,
+                weekends=weekends,
+                day_first=day_first,
+            )
 
     def export_plans(self, scenario: str, file: File, *, crs: str | None = None) -> None:
         """Write the current plans as .csv, .parquet, .geojson, or MATSim's .xml or .xml.gz in the

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from dayweave.cli import (
+    backtest,
     city,
     console,
     db,
@@ -40,6 +41,7 @@ for command in (
         new.new,
         planning.solve,
         uncertainty.fit,
+        backtest.backtest,
         paper.paper,
     ),
 ):

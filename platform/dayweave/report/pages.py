@@ -12,13 +12,15 @@ from dayweave.errors import InputError
 from dayweave.model.clock import wall_clock
 from dayweave.model.money import money_text
 from dayweave.report import charts
+from dayweave.report.calibration import calibration
 from dayweave.report.comparison import Digest, compare, headline
 from dayweave.report.grid import Cell, supernetwork_grid
 from dayweave.report.maps import Backdrop, day_map
 from dayweave.report.style import Figure
 from dayweave.report.timeline import timeline
-from dayweave.results import day, text
+from dayweave.results import backtest, day, text
 from dayweave.results.plan import Plan
+from dayweave.store.backtests import KeptBacktest
 
 _ROWS = 10
 
@@ -45,6 +47,10 @@ def _page(template: str, figures: Mapping[str, Figure | None], **values: Any) ->
         "money": money_text,
         "outline": text.outline,
         "differences": text.differences,
+        "counted": backtest.counted,
+        "interval": backtest.interval_text,
+        "finding": backtest.finding,
+        "fitted_warning": backtest.fitted_warning,
     }
     drawn = {name: each for name, each in figures.items() if each}
     return environment.get_template(template).render(
@@ -58,11 +64,13 @@ def traveller_page(
     backdrop: Backdrop,
     stored: Mapping[Cell, int],
     names: Mapping[str, str],
+    kept: KeptBacktest | None,
 ) -> str:
     """One day. `stored` and `names` describe the traveller's supernetwork, if that is stored."""
     grid = supernetwork_grid(plan, {} if plan.resumed else stored, names)
     figures = {"map": day_map(plan, backdrop), "timeline": timeline(plan), "grid": grid}
     visits = [(step.activity, plan.name_of(step.place)) for step in plan.steps if step.activity]
+    tested = kept.found.by_traveller if kept else []
     return _page(
         "traveller.html",
         figures,
@@ -70,11 +78,13 @@ def traveller_page(
         plan=plan,
         rows=day.day_rows(plan),
         visits=visits,
+        tested=next((row for row in tested if row["plan"] == plan.id), None),
+        kept=kept,
     )
 
 
 def scenario_page(
-    setting: Heading, planned: Mapping[str, Mapping[str, Digest]], travellers: int
+    setting: Heading, planned: Mapping[str, Mapping[str, Digest]], travellers: int, kept: KeptBacktest | None
 ) -> str:
     """One scenario, or a baseline and then another; two are compared on the travellers with a plan
     in both.
@@ -96,6 +106,9 @@ def scenario_page(
         if comparison
         else None,
     }
+    if kept and len(kept.replaced) == kept.found.plans:
+        kept = None
+    figures["calibration"] = calibration(kept.found.by_claim) if kept else None
     return _page(
         "scenario.html",
         figures,
@@ -107,5 +120,6 @@ def scenario_page(
         comparison=comparison,
         least_reliable=sorted(after.items(), key=lambda each: each[1].on_time)[:_ROWS],
         most=_ROWS,
+        kept=kept,
         currency=sides[last][0].currency,
     )

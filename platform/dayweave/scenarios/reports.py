@@ -9,7 +9,7 @@ from dayweave.model.request import Request
 from dayweave.progress import log
 from dayweave.report.comparison import Digest, digests
 from dayweave.results.plan import Plan
-from dayweave.store import cities, plans, scenarios, supernetworks, travellers
+from dayweave.store import backtests, cities, plans, scenarios, supernetworks, travellers
 from dayweave.store.database import Database
 
 if TYPE_CHECKING:
@@ -27,9 +27,10 @@ def write_report(
     record = scenarios.find(db, scenario)
     city = cities.find(db, record.city)
     setting = pages.Heading(scenario, city.name, record.date, mapped="streets" in city.summary)
+    kept = backtests.read(db, scenario)
     if traveller is None:
         sides = {name: planned(db, name) for name in filter(None, (against, scenario))}
-        page = pages.scenario_page(setting, sides, record.travellers)
+        page = pages.scenario_page(setting, sides, record.travellers, kept)
     elif against:
         raise InputError("--against compares whole scenarios; leave out the traveller's id")
     else:
@@ -42,7 +43,7 @@ def write_report(
             supernetworks.site_names(db, scenario, traveller),
         )
         page = pages.traveller_page(
-            setting, plan, _backdrop(db, city.name, plan) if setting.mapped else {}, *stored
+            setting, plan, _backdrop(db, city.name, plan) if setting.mapped else {}, *stored, kept
         )
     with writing(path) as file:
         file.write_text(page, encoding="utf-8")

@@ -1,0 +1,45 @@
+"""The calibration plot: how often plans claimed to be on time, against how often they were."""
+
+import math
+from collections.abc import Sequence
+
+from dayweave.report.style import BLUE, MUTED, Figure, figure, line
+from dayweave.results.backtest import BandRow, counted
+
+
+def calibration(bands: Sequence[BandRow]) -> Figure:
+    """A point for each band of claims, with its interval. Those below the diagonal fell short."""
+    ends = [band["interval"] or [band["real"]] * 2 for band in bands]
+    real = [band["real"] for band in bands]
+    claimed = [band["claimed"] for band in bands]
+    points = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "plans, with 95% interval",
+        "x": claimed,
+        "y": real,
+        "marker": {"color": BLUE, "size": 10},
+        "cliponaxis": False,
+        "error_y": {
+            "type": "data",
+            "array": [high - share for (_, high), share in zip(ends, real, strict=True)],
+            "arrayminus": [share - low for (low, _), share in zip(ends, real, strict=True)],
+            "color": BLUE,
+            "thickness": 1.5,
+        },
+        "text": [counted(band["plans"], "plan") for band in bands],
+        "hovertemplate": "%{text}: claimed %{x:.1%}, real %{y:.1%}<extra></extra>",
+    }
+    diagonal = line([0, 1], [0, 1], {"color": MUTED, "dash": "dash", "width": 1}, "as claimed")
+    least_real = min(*claimed, *(low for low, _ in ends))
+    x = _axis("claimed on time", min(claimed))
+    return figure([diagonal, points], 380, x, _axis("really on time", least_real), showlegend=True)
+
+
+def _axis(title: str, least: float) -> dict[str, object]:
+    return {
+        "title": {"text": title, "font": {"size": 13}, "standoff": 8},
+        "range": [max(math.floor(least * 20 - 0.5) / 20, 0), 1.005],
+        "tickformat": ".0%",
+        "nticks": 7,
+    }
