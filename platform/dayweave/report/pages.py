@@ -46,6 +46,7 @@ def _page(template: str, figures: Mapping[str, Figure | None], **values: Any) ->
         "duration": day.duration,
         "money": money_text,
         "outline": text.outline,
+        "grounds": text.grounds,
         "differences": text.differences,
         "counted": backtest.counted,
         "interval": backtest.interval_text,
