@@ -17,6 +17,7 @@ import population
 import real_days
 import revisions
 import speed
+import stop_visits
 import store_limit
 import whole_job
 from common import DATA, hardware
@@ -28,6 +29,7 @@ PARTS = {
     "reliability": fresh_days.reliability,
     "real-days": real_days.run,
     "fit": fitting.run,
+    "stop-visits": stop_visits.run,
     "replan": bad_mornings.run,
     "cities": cities.travellers,
     "choice-set": cities.choice_sets,

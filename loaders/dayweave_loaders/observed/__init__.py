@@ -1,8 +1,8 @@
 """Reads records of how transit really ran, and sets them against a timetable.
 
 Tables of stop visits become *rows*, which `matching` finds in the timetable, and then *sightings*.
-Those are rid of `outliers`, and gathered into runs, among which `cancellations` finds what is
-missing.
+Archived `snapshots` become sightings too. Those are rid of `outliers` and gathered into runs, among
+which `cancellations` finds what is missing.
 """
 
 from collections import Counter
@@ -20,6 +20,7 @@ from dayweave_loaders.observed.assembling import packed, runs_and_visits
 from dayweave_loaders.observed.columns import tells_running
 from dayweave_loaders.observed.files import Member, file_at, members_of
 from dayweave_loaders.observed.schedule import Schedule
+from dayweave_loaders.observed.snapshots import read_snapshots
 from dayweave_loaders.observed.stop_visits import read_stop_visits
 from dayweave_loaders.observed.tables import LongTable
 
@@ -58,17 +59,22 @@ def read_observed(
     schedule = Schedule(timetable) if timetable else None
     left_out: Counter[str] = Counter()
     with members_of(path) as members:
-        tables = _stop_visits_among(members)
-        if not tables:
-            raise InputError(f"{path}: holds no table of stop visits; check the path")
-        sightings, rows = read_stop_visits(
-            tables,
-            _trips_performed(path, members),
-            schedule,
-            keeps_strangers=mode is not None,
-            day_first=day_first,
-            left_out=left_out,
-        )
+        if tables := _stop_visits_among(members, path):
+            sightings, rows = read_stop_visits(
+                tables,
+                _trips_performed(path, members),
+                schedule,
+                keeps_strangers=mode is not None,
+                day_first=day_first,
+                left_out=left_out,
+            )
+        elif schedule:
+            sightings, rows = read_snapshots(path, members, schedule, left_out)
+        else:
+            raise InputError(
+                f"{path}: holds no table of stop visits; if these are GTFS-Realtime snapshots, "
+                "name a city with their timetable"
+            )
     if sightings.is_empty():
         raise _nothing_left(path, rows, left_out)
     runs, visits = runs_and_visits(sightings, schedule, left_out)
@@ -96,10 +102,10 @@ def read_observed(
     )
 
 
-def _stop_visits_among(members: list[Member]) -> list[LongTable]:
+def _stop_visits_among(members: list[Member], path: Path) -> list[LongTable]:
     """The only file, or those that TIDES would name so, or else any table with actual times."""
     tables = [member for member in members if _is_table(member)]
-    if len(members) == 1:
+    if [member.path for member in members] == [path] or len(members) == len(tables) == 1:
         return [LongTable(members[0])]
     if named := [member for member in tables if "stop_visits" in member.path.name.lower()]:
         return list(map(LongTable, named))
@@ -139,7 +145,7 @@ def _nothing_left(
     path: Path, rows: int, left_out: Counter[str], days: pl.Series | None = None
 ) -> InputError:
     if not rows:
-        return InputError(f"{path}: has no rows under its header; check the path")
+        return InputError(f"{path}: has no rows or trip updates; check the path")
     reasons = ", ".join(f"{count:,} for {reason}" for reason, count in (+left_out).most_common())
     remedy = "check its columns, and that it is of this city's feed"
     if days is not None and left_out[_NOT_CHOSEN]:

@@ -47,7 +47,8 @@ _NAMES = {
         *("lineid", "line", "linename", "linenumber"),
     ],
     "stop": ["stopid", "stop", "stationid", "stationcode", "station", "stopname", "stationname"],
-    "sequence": ["scheduledstopsequence", "stopsequence", "tripstopsequence", "sequence", "seq"],
+    "sequence": ["scheduledstopsequence", "stopsequence", "sequence", "seq"],  # the feed's numbers
+    "ordinal": ["tripstopsequence"],  # counted from 1
     "status": ["schedulerelationship", "status"],
     "cancelled": ["cancelled", "canceled", "iscancelled", "iscanceled"],
     "due_arrival": _times(_SCHEDULED, _ARRIVAL),

@@ -15,13 +15,13 @@ _SAME_MINUTE = 0.99  # records often leave out the seconds that a feed has
 _MOST_RETIMED = 20  # minutes; an id whose scheduled time is further from the feed's is another trip
 
 
-def matched(rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> pl.DataFrame:
+def matched(rows: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
     """The rows with what the timetable has for them, each UNKNOWN if it has nothing.
 
     `call` is a row of its times. `trip`, `stop` and `feed_route` are its numbers, and may be known
     where the call is not.
     """
-    matcher = _Matcher(rows, schedule, first_sequence)
+    matcher = _Matcher(rows, schedule)
     matcher.by_trip()
     matcher.by_time()
     matcher.keep_runs_together()
@@ -29,21 +29,22 @@ def matched(rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> pl.D
 
 
 class _Matcher:
-    def __init__(self, rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> None:
+    def __init__(self, rows: pl.DataFrame, schedule: Schedule) -> None:
         self._rows = rows
         self._schedule = schedule
         self._stop = _called(rows["stop"], schedule.stop_called)
         self._route = _called(rows["route"], schedule.route_called)
-        position = rows["sequence"].fill_null(UNKNOWN).to_numpy() - first_sequence
-        is_placed = rows["stop"].is_null().to_numpy() & (position >= 0)
+        numbers = rows.select(
+            pl.when(pl.col("stop").is_null()).then(number).fill_null(UNKNOWN).clip(UNKNOWN)
+            for number in (pl.col("sequence"), pl.col("ordinal") - 1)
+        )
         self._keys: dict[Key, Array] = {
             "trip": looked_up(rows["trip"], schedule.trip_ids.number),
             "route": _taken(schedule.route_names.of_each, self._route),
             "stop": looked_up(rows["stop"], schedule.stop_ids.number),
             "station": _taken(schedule.stations.of_each, self._stop),
-            "position": np.where(
-                is_placed & (position < schedule.trip_length.max()), position, UNKNOWN
-            ),
+            "sequence": numbers["sequence"].to_numpy(),
+            "position": numbers["ordinal"].to_numpy(),
         }
         self._day = rows["day"].to_numpy()
         self._is_dated = rows["is_dated"].to_numpy()
@@ -59,6 +60,8 @@ class _Matcher:
         for any_day in (False, True):
             self._try(("trip", "stop"), self._is_scheduled, within, any_day=any_day)
             self._try(("trip", "station"), self._is_scheduled, within, any_day=any_day)
+            self._try(("trip", "sequence"), self._is_scheduled, within, any_day=any_day)
+            # A run that was cut short counts its stops otherwise than its trip.
             self._try(("trip", "position"), self._has_due, _SAME_MINUTE, any_day=any_day)
             self._try(("trip",), has_no_stop & self._has_due, _SAME_MINUTE, any_day=any_day)
             self._try(("trip", "position"), self._is_scheduled, within, any_day=any_day)

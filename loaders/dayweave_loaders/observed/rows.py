@@ -22,7 +22,7 @@ from dayweave_loaders.observed.moments import Dates, date_and_clock, on_city_clo
 from dayweave_loaders.observed.tables import LongTable
 
 TIMES = (*DUE, *EVENTS)
-_TEXTS = ("date", "run", "trip", "route", "stop", "sequence", "status", "cancelled")
+_TEXTS = ("date", "run", "trip", "route", "stop", "sequence", "ordinal", "status", "cancelled")
 # Nine delays in ten are under the first if they are minutes, and not under the second if seconds.
 _USUAL_MINUTES, _USUAL_SECONDS = 25, 45
 
@@ -75,6 +75,7 @@ def _named(texts: pl.DataFrame) -> pl.DataFrame:
         route=pl.col("route").cast(pl.Categorical),
         stop=pl.col("stop").cast(pl.Categorical),
         sequence=_numbers(texts["sequence"]).cast(pl.Int32, strict=False),
+        ordinal=_numbers(texts["ordinal"]).cast(pl.Int32, strict=False),
         status=pl.when(pl.col("cancelled").str.to_lowercase().is_in(_YES))
         .then(Status.CANCELLED.value)
         .otherwise(status.replace_strict(_STATUSES, default=Status.RAN.value, return_dtype=pl.Int8))

@@ -15,10 +15,12 @@ from dayweave.city.timetable import Timetable
 from dayweave.model.clock import DAY
 
 _DAY_SECONDS = 60 * DAY
+_KEYS = 2**22  # more than any city has stops
 
 # What a row and a call can have in common. A station is known by its name, and is the stop itself
-# if the feed gives it none. `position` counts calls from the trip's first.
-Key = Literal["trip", "route", "line", "stop", "station", "position"]
+# if the feed gives it none. `position` counts calls from the trip's first, and `sequence` is the
+# feed's number.
+Key = Literal["trip", "route", "line", "stop", "station", "position", "sequence"]
 # The calls to choose from: those of a service day, those between two midnights, or all.
 Among = Literal["service day", "calendar day", "any day"]
 
@@ -180,9 +182,8 @@ class Schedule:
 
     def _group(self, keys: dict[Key, Array]) -> Array:
         """One number for each combination of keys."""
-        most = max(len(self.timetable.stops), int(self.trip_length.max())) + 1
         first, *others = keys.values()
-        return first.astype(np.int64) * most + (others[0] if others else 0)
+        return first.astype(np.int64) * _KEYS + (others[0] % _KEYS if others else 0)
 
     def _key(self, key: Key) -> Array:
         """Its number for every call."""
@@ -194,7 +195,12 @@ class Schedule:
         of_stop = {"stop": self.stop_ids.of_each, "station": self.stations.of_each}
         if key in of_trip:
             return np.asarray(of_trip[key][self.trip])
-        return np.asarray(of_stop[key][self.stop] if key in of_stop else self.position)
+        if key in of_stop:
+            return np.asarray(of_stop[key][self.stop])
+        if key == "position":
+            return self.position
+        # A city that an earlier release stored lacks the feed's numbers.
+        return self.timetable.sequences if len(self.timetable.sequences) else self.position + 1
 
     def _sort(
         self, keys: tuple[Key, ...], event: int, ahead: tuple[int, ...]

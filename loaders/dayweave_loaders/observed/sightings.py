@@ -60,7 +60,6 @@ def without(
 def sightings_of(
     rows: pl.DataFrame,
     schedule: Schedule | None,
-    first_sequence: int,
     keeps_strangers: bool,
     left_out: Counter[str],
 ) -> pl.DataFrame:
@@ -69,7 +68,7 @@ def sightings_of(
     """
     is_unplaced = pl.col("run").is_null() & ~pl.col("has_stop")
     if schedule:
-        rows = _beside_timetable(matched(rows, schedule, first_sequence), schedule)
+        rows = _beside_timetable(matched(rows, schedule), schedule)
     else:
         rows = rows.with_columns(
             *(pl.lit(UNKNOWN).alias(name) for name in ("call", "trip", "stop", "feed_route")),
@@ -100,7 +99,7 @@ def sightings_of(
     rows = rows.with_columns(fault=fault)
     left_out.update(dict(rows["fault"].drop_nulls().value_counts().rows()))
     is_sound = pl.col("fault").is_null()
-    numbered = pl.when(~is_matched).then(pl.col("sequence") - first_sequence)
+    numbered = pl.when(~is_matched).then(pl.coalesce("ordinal", "sequence") - 1)
     rows = rows.filter(is_sound | is_matched).with_columns(
         late=pl.when(is_sound & ~is_absent).then("late"),
         status=pl.when(is_sound).then("status").otherwise(Status.RAN.value),

@@ -32,19 +32,16 @@ def read_stop_visits(
     if not pieces:
         return pl.DataFrame(schema=SIGHTING), count
     rows = pl.concat(pieces, rechunk=False)
-    first_sequence = 0 if (rows["sequence"] == 0).any() else 1
     listed = [
         piece for table in performed for piece in read_rows(table, zone, day_first, Counter())
     ]
     trips = pl.concat([rows.clear(), *listed]).unique(["day", "run"], keep="last")
     found = [
-        sightings_of(
-            _as_performed(some, trips), schedule, first_sequence, keeps_strangers, left_out
-        )
+        sightings_of(_as_performed(some, trips), schedule, keeps_strangers, left_out)
         for some in by_days(rows)
     ]
     if schedule and not trips.is_empty():
-        found.append(sightings_of(trips, schedule, first_sequence, False, Counter()))
+        found.append(sightings_of(trips, schedule, False, Counter()))
     return pl.concat([pl.DataFrame(schema=SIGHTING), *found], rechunk=False), count
 
 

@@ -8,16 +8,21 @@ from pathlib import Path
 from dayweave.backtest import tally
 from dayweave.backtest.plans import NO_PLAN, NOT_COVERED, OUT_OF_DATE, tested_plans
 from dayweave.backtest.running import Running
+from dayweave.city.observed import UNKNOWN, Observed
 from dayweave.errors import InputError
+from dayweave.formats.reading import read
 from dayweave.formats.text import legible
 from dayweave.model.clock import parse_date
 from dayweave.model.network import Network
+from dayweave.model.settings import Settings
 from dayweave.planning.planner import planner_of
 from dayweave.progress import log
 from dayweave.results.backtest import Backtest, fitted_warning
 from dayweave.store import backtests, travellers
 from dayweave.store.database import Database
 from dayweave_loaders.observed import read_observed
+
+_ANY_MODE = "transit"  # of lines that the timetable lacks, which no plan rides
 
 
 def backtest(
@@ -46,7 +51,7 @@ def backtest(
         exclude=_dates(exclude, "exclude"),
         weekends=weekends,
         day_first=day_first,
-        needs_trips=True,
+        mode=_ANY_MODE,
     )
     running = Running(observed, city.timetable, retimed=dict(city.headways))
     if not len(running.days):
@@ -61,7 +66,8 @@ def backtest(
     overall = tally.shares(tested)
     dates = [datetime.date.fromordinal(day).isoformat() for day in running.days.tolist()]
     by_day = tally.by_day(tested, dates)
-    fitted = {day.isoformat() for each in world.settings.lateness.values() for day in each.dates}
+    settings = read(Settings, world.scenario.settings).model
+    fitted = {day.isoformat() for each in settings.lateness.values() for day in each.dates}
     found = Backtest(
         scenario=scenario,
         records=legible(records.resolve().name),
@@ -70,7 +76,7 @@ def backtest(
         fitted_on=[row["date"] for row in by_day if row["date"] in fitted],
         plans_left_out=dict((+left_out).most_common()),
         rows=observed.rows,
-        rows_left_out=observed.left_out,
+        rows_left_out=_rows_left_out(observed),
         by_reliability=tally.by_reliability(tested),
         by_claim=tally.by_claim(tested),
         by_day=by_day,
@@ -85,6 +91,13 @@ def backtest(
 def _dates(given: Sequence[str | datetime.date], option: str) -> set[datetime.date]:
     listed = [given] if isinstance(given, str | datetime.date) else given
     return {parse_date(each, option) for each in listed}
+
+
+def _rows_left_out(observed: Observed) -> dict[str, int]:
+    strangers = int((observed.runs.trip[observed.visits.run] == UNKNOWN).sum())
+    return dict(
+        (Counter(observed.left_out) + Counter({"an unknown trip": strangers})).most_common()
+    )
 
 
 def _nothing_tested(scenario: str, records: Path, left_out: Counter[str]) -> InputError:

@@ -15,18 +15,19 @@ from dayweave.model.problem import Problem, zones_in_force
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
+from dayweave.planning.days import resampled
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
 from dayweave.progress import advance, quietly
 from dayweave.results.plan import Plan
-from dayweave.store import choice_sets, plans, travellers
+from dayweave.store import choice_sets, plans, scenarios, travellers
 from dayweave.store.database import Database, batches
 from dayweave.supernetwork.moves import Hops
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import components_of
 from dayweave.supernetwork.retracing import path_of
 from dayweave.supernetwork.steps.outcome import Days
-from dayweave.uncertainty.days import SIMULATION
+from dayweave.uncertainty.days import SIMULATION, DayModel
 
 NO_PLAN = "no plan"
 NO_RIDE = "no ride"
@@ -44,6 +45,7 @@ def tested_plans(
 ) -> Iterator[Tested]:
     """The travellers whose plans cannot be tested are counted in `left_out`, by what they have."""
     name = world.scenario.name
+    supplied = scenarios.supplied_points(db, name) if world.scenario.support_points else None
     for number, some in enumerate(batches(ids, _READ_AT_ONCE)):
         advance("Replaying plans", number * _READ_AT_ONCE, len(ids))
         current = {plan.traveller: plan for plan in plans.each_current(db, name, some)}
@@ -61,7 +63,7 @@ def tested_plans(
             known = KnownChoiceSets(stored.get(inputs[key]))
             try:
                 with quietly():  # its warnings were given when it was planned
-                    tested = _tested(world, traveller, known, current[key], running)
+                    tested = _tested(world, traveller, known, current[key], running, supplied)
             except (InputError, Infeasible):  # an earlier release cut another network
                 left_out[OUT_OF_DATE] += 1
                 continue
@@ -81,9 +83,15 @@ def _unfit(plan: Plan, is_up_to_date: bool) -> str | None:
 
 
 def _tested(
-    world: World, traveller: Read[Traveller], known: KnownChoiceSets, plan: Plan, running: Running
+    world: World,
+    traveller: Read[Traveller],
+    known: KnownChoiceSets,
+    plan: Plan,
+    running: Running,
+    supplied: SupportPoints | None,
 ) -> Tested:
     network, person = world.personalise(traveller, known, by_trip=False)
+    person = world.with_uncertainty(person)
     zones = tuple(zones_in_force(network, person))
     undisturbed = SupportPoints(
         probabilities=np.ones(1),
@@ -94,7 +102,7 @@ def _tested(
     supernetwork = Supernetwork(Problem.whole_day(network, person, undisturbed))
     path = path_of(supernetwork, plan)
     lines = world.choice_set(spelt_out(traveller.model), known).lines
-    others = _other_delays(world, supernetwork, path, len(running.days))
+    others = _other_delays(supernetwork, path, len(running.days), supplied)
     return Tested(
         traveller=plan.traveller,
         plan=str(plan.id),
@@ -104,14 +112,16 @@ def _tested(
     )
 
 
-def _other_delays(world: World, supernetwork: Supernetwork, path: Hops, days: int) -> Days:
+def _other_delays(
+    supernetwork: Supernetwork, path: Hops, days: int, supplied: SupportPoints | None
+) -> Days:
     """Draws of a path's delays off transit: from the scenario's own points, or else its model."""
     problem = supernetwork.problem
     hops = tuple(hop for hop in path if supernetwork.moves[hop.move].kind != "ride")
     needed = components_of(supernetwork, hops)
     count = days * max(_DRAWS // days, _FEWEST_DRAWS)
-    if supplied := world.supplied:
-        return supplied.fitted(needed, supplied.zones).resampled(count, seed=0)
-    model = world.day_model(problem.network, problem.traveller)
+    if supplied:
+        return resampled(supplied, needed, count, seed=0)
+    model = DayModel(problem.network, problem.traveller)
     is_certain = needed.isdisjoint(model.moments.names)
     return model.first_days(SIMULATION, days if is_certain else count, needed)

@@ -61,7 +61,9 @@ class Running:
         at = np.searchsorted(self._keys, wanted).clip(max=len(self._keys) - 1)
         late = self._late.take(self._first_late[self._runs[at]] + position, mode="clip")
         late = np.where(late < CANCELLED, late + early, late)
-        found[:, served] = np.where((self._keys[at] == wanted) & (position >= 0), late, NOT_RECORDED)
+        found[:, served] = np.where(
+            (self._keys[at] == wanted) & (position >= 0), late, NOT_RECORDED
+        )
         return found
 
     def _key(self, trip: Array, day: Array) -> Array:
@@ -75,7 +77,9 @@ class Running:
         for trip in set(trips):
             stops = self._timetable.calls_of(self._line[trip])[:, 0]
             for position in np.flatnonzero(stops == stop).tolist():
-                ahead = minute - int(self._timetable.times[self._first_call[trip] + position, 1]) / 60
+                ahead = (
+                    minute - int(self._timetable.times[self._first_call[trip] + position, 1]) / 60
+                )
                 days_later = round(ahead / DAY)
                 candidates.append((abs(ahead - DAY * days_later), trip, position, days_later))
         return min(candidates)[1:] if candidates else (trips[0], UNKNOWN, 0)

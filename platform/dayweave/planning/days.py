@@ -62,18 +62,23 @@ def simulate(
         sources = {"records" if each else "assumptions" for each in found["recorded_days"].values()}
         found["rests_on"] = " and ".join(sorted(sources, reverse=True)) or "assumptions"
         return found
-    support = supernetwork.problem.support.fitted(needed, supernetwork.problem.support.zones)
+    drawn = resampled(supernetwork.problem.support, needed, days, seed)
+    found = figures(supernetwork, path, drawn)
+    found["drawn_from"] = "the supplied support points"
+    return found
+
+
+def resampled(points: SupportPoints, components: set[str], days: int, seed: int) -> SupportPoints:
+    """Equally likely days that are drawn from some points, with the delays of some components."""
+    support = points.fitted(components, points.zones)
     check_days(days, len(support.components), len(support.zones))
     drawn = np.random.default_rng(seed).choice(len(support), days, p=support.probabilities)
-    resampled = SupportPoints(
+    return SupportPoints(
         probabilities=np.full(days, 1 / days),
         components=support.components,
         zones=support.zones,
         minutes=support.minutes[drawn],
     )
-    found = figures(supernetwork, path, resampled)
-    found["drawn_from"] = "the supplied support points"
-    return found
 
 
 def _recorded_days(supernetwork: Supernetwork, path: Hops, model: DayModel) -> dict[str, int]:

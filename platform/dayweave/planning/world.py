@@ -30,6 +30,7 @@ from dayweave.uncertainty.days import DayModel
 
 if TYPE_CHECKING:
     from dayweave.choice_set.personalise import Personaliser
+    from dayweave.choice_set.unpriced import ChoiceSet
     from dayweave.city.city import City
 
 
@@ -153,6 +154,17 @@ class World:
         """
         return fingerprint(self.EDITION, self.city.version, self._personaliser.key(traveller))
 
+    def choice_set(self, traveller: Traveller, known: KnownChoiceSets) -> "ChoiceSet":
+        """In a real city, what a spelt-out traveller might use."""
+        cut = partial(self._personaliser.choice_set, traveller)
+        return known.get(self.choice_inputs(traveller), cut)
+
+    def with_uncertainty(self, person: Traveller) -> Traveller:
+        """A traveller with the scenario's settings for it, where they have none of their own."""
+        settings = self._settings.uncertainty.overridden_by(person.uncertainty)
+        settings = settings if self.city.kind == "network" else settings.for_real_city()
+        return person.model_copy(update={"uncertainty": settings})
+
     def personalise(
         self, traveller: Read[Traveller], known: KnownChoiceSets, *, by_trip: bool = True
     ) -> tuple[Network, Traveller]:
@@ -166,8 +178,7 @@ class World:
             if isinstance(ground, Network):
                 network = ground
             else:
-                cut = partial(self._personaliser.choice_set, person)
-                choice_set = known.get(self.choice_inputs(person), cut)
+                choice_set = self.choice_set(person, known)
                 network, person = self._personaliser.priced(choice_set, person, by_trip=by_trip)
             check_fit(network, person)
         return network, person
@@ -182,9 +193,7 @@ class World:
         supplied = self._supplied
         if supplied is None:
             with traveller.blame():
-                settings = self._settings.uncertainty.overridden_by(person.uncertainty)
-                settings = settings if self.city.kind == "network" else settings.for_real_city()
-                person = person.model_copy(update={"uncertainty": settings})
+                person = self.with_uncertainty(person)
                 return modelled(network, person, DayModel(network, person), budget, usual)
         network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
         theirs = components(network, person).keys() & supplied.index.keys()

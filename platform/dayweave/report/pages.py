@@ -85,7 +85,10 @@ def traveller_page(
 
 
 def scenario_page(
-    setting: Heading, planned: Mapping[str, Mapping[str, Digest]], travellers: int, kept: KeptBacktest | None
+    setting: Heading,
+    planned: Mapping[str, Mapping[str, Digest]],
+    travellers: int,
+    kept: KeptBacktest | None,
 ) -> str:
     """One scenario, or a baseline and then another; two are compared on the travellers with a plan
     in both.
