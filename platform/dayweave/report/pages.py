@@ -19,6 +19,7 @@ from dayweave.report.maps import Backdrop, day_map
 from dayweave.report.style import Figure
 from dayweave.report.timeline import timeline
 from dayweave.results import backtest, day, text
+from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
 from dayweave.store.backtests import KeptBacktest
 
@@ -78,6 +79,7 @@ def traveller_page(
         setting=setting,
         plan=plan,
         rows=day.day_rows(plan),
+        live=list(plan_lines(plan.realtime)) if plan.realtime else [],
         visits=visits,
         tested=next((row for row in tested if row["plan"] == plan.id), None),
         kept=kept,
