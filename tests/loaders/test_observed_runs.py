@@ -153,9 +153,9 @@ def test_trips_performed_gives_scheduled_trips_and_cancellations(timetable, tmp_
             "service_date": day,
             "trip_id_performed": trip.replace("t", "run"),
             "trip_id_scheduled": trip,
-            "schedule_relationship": "Canceled" if (day, trip) == (MONDAY, "t0") else "Scheduled",
+            "schedule_relationship": "Canceled" if (day.weekday(), trip) == (0, "t0") else "",
         }
-        for day in WEEK
+        for day in (*WEEK, MONDAY + datetime.timedelta(7))  # the last has no visits
         for trip in LEAVES
     ]
     written(tmp_path / "trips_performed.csv", performed)

@@ -94,10 +94,10 @@ class _Matcher:
         """A trip of frequencies.txt is many, of which a run with a name of its own is only one."""
         schedule = self._schedule
         is_own = self._rows.select(pl.col("run") != pl.col("trip")).to_series().fill_null(False)
-        is_repeated = np.bincount(schedule.trip_ids.of_each) > 1
-        rows = np.flatnonzero(
-            is_own.to_numpy() & (self._call != UNKNOWN) & is_repeated[self._keys["trip"]]
-        )
+        is_repeated = (self._call != UNKNOWN) & schedule.is_repeated[schedule.trip[self._call]]
+        rows = np.flatnonzero(is_own.to_numpy() & is_repeated)
+        if not len(rows):
+            return
         calls = self._call[rows]
         runs = self._rows.select("day", "run")[rows].with_columns(
             trip=schedule.trip[calls],
@@ -105,19 +105,20 @@ class _Matcher:
             position=schedule.position[calls],
         )
         earliest = pl.col("trip").get(pl.col("position").arg_min()).over("day", "run", "line")
-        if len(rows):
-            trips = runs.select(earliest).to_series().to_numpy()
-            self._call[rows] = schedule.trip_calls[trips] + schedule.position[calls]
+        trips = runs.select(earliest).to_series().to_numpy()
+        self._call[rows] = schedule.trip_calls[trips] + schedule.position[calls]
 
     def result(self) -> pl.DataFrame:
         schedule = self._schedule
         some_call = self._call.copy()
         rows = np.flatnonzero((some_call == UNKNOWN) & self._is_scheduled)
         some_call[rows] = self._nearest(("trip",), rows).call
+        # With no time, nothing tells which run of a frequency is meant.
+        some_call[np.isnan(self._minute) & schedule.is_repeated[schedule.trip[some_call]]] = UNKNOWN
         trip = _taken(schedule.trip, some_call)
         return self._rows.with_columns(
             has_stop=pl.col("stop").is_not_null(),
-            call=self._call,
+            call=np.where(trip != UNKNOWN, self._call, UNKNOWN),
             trip=trip,
             stop=np.where(self._call != UNKNOWN, schedule.stop[self._call], self._stop),
             feed_route=np.where(trip != UNKNOWN, schedule.trip_route[trip], self._route),

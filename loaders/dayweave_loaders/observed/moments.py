@@ -131,7 +131,7 @@ def _other_moment(text: str) -> tuple[int | None, float | None]:
     day = date_of(date) if date else None
     is_clock = re.fullmatch(r"\d\.[0-5]\d", clock) and clock not in ("0.25", "0.50")
     if (days := days_of(clock)) is not None and not is_clock:
-        return day and day.toordinal(), round(days * DAY * 60) / 60
+        return day.toordinal() if day else None, round(days * DAY * 60) / 60
     try:
         return None, parse_time(text)
     except ValueError:

@@ -100,9 +100,9 @@ class Schedule:
 
     @cached_property
     def stop_called(self) -> dict[str, int]:
-        """A stop for each id, and for each name in lower case."""
+        """A stop for each id, and for each id and name in lower case."""
         stops = list(enumerate(self.timetable.stops))
-        names = {stop["name"].casefold(): number for number, stop in stops}
+        names = {stop[key].casefold(): number for key in ("id", "name") for number, stop in stops}
         return names | {stop["id"]: number for number, stop in stops}
 
     @cached_property
@@ -112,6 +112,13 @@ class Schedule:
         long_names = {route["long_name"].casefold(): number for number, route in routes}
         names = {route["name"].casefold(): number for number, route in routes}
         return long_names | {route["id"]: number for number, route in routes} | names
+
+    @cached_property
+    def is_repeated(self) -> Array:
+        """Whether each trip is one of several that frequencies.txt makes under one id."""
+        alike = self.trip_ids.of_each.astype(np.int64) * len(self.trip_line) + self.trip_line
+        _, which, counts = np.unique(alike, return_inverse=True, return_counts=True)
+        return np.asarray(counts[which] > 1)
 
     @cached_property
     def _days(self) -> Array:

@@ -19,16 +19,16 @@ from dayweave_loaders.observed.schedule import Schedule
 
 SIGHTING = pl.Schema(
     {
-        "day": pl.Int32,
-        "trip": pl.Int32,
+        "day": pl.Int32(),
+        "trip": pl.Int32(),
         "run": pl.Categorical(),
-        "feed_route": pl.Int32,
+        "feed_route": pl.Int32(),
         "route": pl.Categorical(),  # as the records name it
-        "position": pl.Int32,
-        "stop": pl.Int32,
-        "due": pl.Float32,
-        "late": pl.Float32,
-        "status": pl.Int8,
+        "position": pl.Int32(),
+        "stop": pl.Int32(),
+        "due": pl.Float32(),
+        "late": pl.Float32(),
+        "status": pl.Int8(),
     }
 )
 WRONG_DATE = "a wrong date"

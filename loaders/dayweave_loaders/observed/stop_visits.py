@@ -40,9 +40,15 @@ def read_stop_visits(
         sightings_of(_as_performed(some, trips), schedule, keeps_strangers, left_out)
         for some in by_days(rows)
     ]
+    sightings = pl.concat([pl.DataFrame(schema=SIGHTING), *found], rechunk=False)
     if schedule and not trips.is_empty():
-        found.append(sightings_of(trips, schedule, False, Counter()))
-    return pl.concat([pl.DataFrame(schema=SIGHTING), *found], rechunk=False), count
+        whole = sightings_of(trips, schedule, keeps_strangers=False, left_out=Counter())
+        # Only where there are visits, or the cancellations would be all that is known.
+        is_covered = (
+            pl.col(key).is_in(sightings[key].unique().implode()) for key in ("day", "feed_route")
+        )
+        sightings = pl.concat([sightings, whole.filter(is_covered)], rechunk=False)
+    return sightings, count
 
 
 def _as_performed(rows: pl.DataFrame, trips: pl.DataFrame) -> pl.DataFrame:
@@ -66,7 +72,8 @@ def _check(table: LongTable, has_timetable: bool) -> None:
     if not tells_running(table.header):
         raise InputError(
             f"{place}: no column of actual times; stop visits need one such as "
-            "actual_departure_time, actual_arrival_time or delay_seconds"
+            "actual_departure_time, actual_arrival_time or delay_seconds, and GTFS-Realtime "
+            "snapshots are given as a folder"
         )
     has_trip = has_timetable and not facts.isdisjoint(("run", "trip"))
     has_both = not facts.isdisjoint(EVENTS) and not facts.isdisjoint(DELAYS)

@@ -33,6 +33,7 @@ NO_PLAN = "no plan"
 NO_RIDE = "no ride"
 OUT_OF_DATE = "a plan that is out of date"
 PART_OF_A_DAY = "a plan for the rest of a day"
+LIVE = "a plan made with live data"
 NOT_COVERED = "no day that the records cover"
 
 _READ_AT_ONCE = 100
@@ -75,6 +76,8 @@ def tested_plans(
 
 
 def _unfit(plan: Plan, is_up_to_date: bool) -> str | None:
+    if plan.realtime:
+        return LIVE
     if plan.stale or not is_up_to_date:
         return OUT_OF_DATE
     if plan.resumed:

@@ -77,7 +77,7 @@ def by_claim(tested: Sequence[Tested]) -> Table[BandRow]:
     claims = [each.claimed for each in tested]
     bands = np.searchsorted(list(_BANDS.values()), claims, side="right") - 1
     return Table(
-        BandRow(band=name, **shares([tested[at] for at in np.flatnonzero(bands == band)]))
+        BandRow(band=name, **shares([tested[at] for at in np.flatnonzero(bands == band).tolist()]))
         for band, name in enumerate(_BANDS)
         if band in bands
     )

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dayweave.report.style import BLUE, MUTED, Figure, figure, line
 from dayweave.results.backtest import BandRow, counted
 
+_MOST_BELOW = 0.1  # the lowest point; a longer interval runs off the plot
+
 
 def calibration(bands: Sequence[BandRow]) -> Figure:
     """A point for each band of claims, with its interval. Those below the diagonal fell short."""
@@ -31,15 +33,16 @@ def calibration(bands: Sequence[BandRow]) -> Figure:
         "hovertemplate": "%{text}: claimed %{x:.1%}, real %{y:.1%}<extra></extra>",
     }
     diagonal = line([0, 1], [0, 1], {"color": MUTED, "dash": "dash", "width": 1}, "as claimed")
-    least_real = min(*claimed, *(low for low, _ in ends))
-    x = _axis("claimed on time", min(claimed))
-    return figure([diagonal, points], 380, x, _axis("really on time", least_real), showlegend=True)
+    least = max(min(*claimed, *(low for low, _ in ends)), min(*claimed, *real) - _MOST_BELOW)
+    x = _axis("claimed on time", least)
+    y = _axis("really on time", least) | {"ticksuffix": " "}
+    return figure([diagonal, points], 400, x, y, showlegend=True)
 
 
 def _axis(title: str, least: float) -> dict[str, object]:
     return {
         "title": {"text": title, "font": {"size": 13}, "standoff": 8},
-        "range": [max(math.floor(least * 20 - 0.5) / 20, 0), 1.005],
+        "range": [max(math.floor(least * 20) / 20, 0) - 0.01, 1.01],
         "tickformat": ".0%",
         "nticks": 7,
     }
