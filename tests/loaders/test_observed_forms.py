@@ -76,6 +76,9 @@ FORMS = {
     "other trip ids": lambda d, t, s, n, due, real: {
         "date": d, "trip_id": f"x-{t}", "stop_id": s, "scheduled": due, "actual": real,
     },
+    "a vehicle's name for all its trips": lambda d, t, s, n, due, real: {
+        "date": d, "train": "unit 7", "stop_id": s, "scheduled": due, "actual": real,
+    },
     "the feed's numbers for stops": lambda d, t, s, n, due, real: {
         "service_date": d, "trip_id": t, "scheduled_stop_sequence": n - 1, "actual": real,
     },

@@ -84,11 +84,16 @@ class _Matcher:
         share = pl.len().over("day", "run", "trip") / pl.len().over("day", "run")
         has_won = (share >= 0.5) & (pl.col("trip") != UNKNOWN)
         winner = pl.when(has_won).then("trip").otherwise(UNKNOWN).max().over("day", "run")
-        trips = votes.select(winner.filter("is_open")).to_series().to_numpy()
+        # One name may be given to several trips. But a run that seldom fits any does so by chance.
+        fits = (pl.col("trip") != UNKNOWN).mean().over("day", "run") >= 0.5
+        judged = votes.with_columns(winner=winner, fits=fits).filter("is_open")
+        trips = judged["winner"].to_numpy()
+        alone = np.where(judged["fits"].to_numpy(), self._call[named], UNKNOWN)
         self._call[named] = UNKNOWN
         won = trips != UNKNOWN
         self._keys["trip"][named[won]] = self._schedule.trip_ids.of_each[trips[won]]
         self.by_trip()
+        self._call[named] = np.where(self._call[named] == UNKNOWN, alone, self._call[named])
 
     def keep_runs_together(self) -> None:
         """A trip of frequencies.txt is many, of which a run with a name of its own is only one."""

@@ -28,7 +28,7 @@ def numbered(sightings: pl.DataFrame) -> pl.DataFrame:
     """In order of run and call, with a number for each `vehicle`'s run."""
     is_alone = ~is_matched & pl.col("run").is_null()
     sightings = sightings.with_columns(
-        name=pl.when(~is_matched).then(pl.col("run").to_physical()),
+        name=pl.when(~is_matched).then(pl.struct("run", "route").hash()),
         order=pl.when(is_matched).then(pl.col("position").cast(pl.Float32)).otherwise("due"),
     ).sort("day", "trip", "name", "order", maintain_order=True)
     is_new = pl.any_horizontal(

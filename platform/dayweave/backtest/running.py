@@ -21,7 +21,7 @@ _MOST_CALLS = 2**17  # that are remembered, as travellers share their stops
 
 
 class Running:
-    """`days` are the ordinals of those on which some trip of the timetable was seen.
+    """`days` are the ordinals of those on which some trip of the timetable ran or was cancelled.
 
     The records say nothing of `retimed` routes, to which a scenario gives trips of its own.
     """
@@ -35,7 +35,7 @@ class Running:
         runs = observed.runs
         is_used = _is_due(observed, timetable)
         is_used &= ~np.isin(timetable.line_route[self._line[runs.trip]], list(retimed))
-        self.days: Array = np.unique(runs.day[is_used & ~runs.is_cancelled])
+        self.days: Array = np.unique(runs.day[is_used])
         self._first_late = offsets(np.diff(self._first_call)[runs.trip] * is_used)
         self._late = self._filled(observed, is_used)
         keys = self._key(runs.trip, runs.day)
