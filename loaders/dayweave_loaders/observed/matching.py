@@ -15,13 +15,13 @@ _SAME_MINUTE = 0.99  # records often leave out the seconds that a feed has
 _MOST_RETIMED = 20  # minutes; an id whose scheduled time is further from the feed's is another trip
 
 
-def matched(rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> pl.DataFrame:
+def matched(rows: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
     """The rows with what the timetable has for them, each UNKNOWN if it has nothing.
 
     `call` is a row of its times. `trip`, `stop` and `feed_route` are its numbers, and may be known
     where the call is not.
     """
-    matcher = _Matcher(rows, schedule, first_sequence)
+    matcher = _Matcher(rows, schedule)
     matcher.by_trip()
     matcher.by_time()
     matcher.keep_runs_together()
@@ -29,21 +29,22 @@ def matched(rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> pl.D
 
 
 class _Matcher:
-    def __init__(self, rows: pl.DataFrame, schedule: Schedule, first_sequence: int) -> None:
+    def __init__(self, rows: pl.DataFrame, schedule: Schedule) -> None:
         self._rows = rows
         self._schedule = schedule
         self._stop = _called(rows["stop"], schedule.stop_called)
         self._route = _called(rows["route"], schedule.route_called)
-        position = rows["sequence"].fill_null(UNKNOWN).to_numpy() - first_sequence
-        is_placed = rows["stop"].is_null().to_numpy() & (position >= 0)
+        numbers = rows.select(
+            pl.when(pl.col("stop").is_null()).then(number).fill_null(UNKNOWN).clip(UNKNOWN)
+            for number in (pl.col("sequence"), pl.col("ordinal") - 1)
+        )
         self._keys: dict[Key, Array] = {
             "trip": looked_up(rows["trip"], schedule.trip_ids.number),
             "route": _taken(schedule.route_names.of_each, self._route),
             "stop": looked_up(rows["stop"], schedule.stop_ids.number),
             "station": _taken(schedule.stations.of_each, self._stop),
-            "position": np.where(
-                is_placed & (position < schedule.trip_length.max()), position, UNKNOWN
-            ),
+            "sequence": numbers["sequence"].to_numpy(),
+            "position": numbers["ordinal"].to_numpy(),
         }
         self._day = rows["day"].to_numpy()
         self._is_dated = rows["is_dated"].to_numpy()
@@ -59,6 +60,8 @@ class _Matcher:
         for any_day in (False, True):
             self._try(("trip", "stop"), self._is_scheduled, within, any_day=any_day)
             self._try(("trip", "station"), self._is_scheduled, within, any_day=any_day)
+            self._try(("trip", "sequence"), self._is_scheduled, within, any_day=any_day)
+            # A run that was cut short counts its stops otherwise than its trip.
             self._try(("trip", "position"), self._has_due, _SAME_MINUTE, any_day=any_day)
             self._try(("trip",), has_no_stop & self._has_due, _SAME_MINUTE, any_day=any_day)
             self._try(("trip", "position"), self._is_scheduled, within, any_day=any_day)
@@ -81,20 +84,25 @@ class _Matcher:
         share = pl.len().over("day", "run", "trip") / pl.len().over("day", "run")
         has_won = (share >= 0.5) & (pl.col("trip") != UNKNOWN)
         winner = pl.when(has_won).then("trip").otherwise(UNKNOWN).max().over("day", "run")
-        trips = votes.select(winner.filter("is_open")).to_series().to_numpy()
+        # One name may be given to several trips. But a run that seldom fits any does so by chance.
+        fits = (pl.col("trip") != UNKNOWN).mean().over("day", "run") >= 0.5
+        judged = votes.with_columns(winner=winner, fits=fits).filter("is_open")
+        trips = judged["winner"].to_numpy()
+        alone = np.where(judged["fits"].to_numpy(), self._call[named], UNKNOWN)
         self._call[named] = UNKNOWN
         won = trips != UNKNOWN
         self._keys["trip"][named[won]] = self._schedule.trip_ids.of_each[trips[won]]
         self.by_trip()
+        self._call[named] = np.where(self._call[named] == UNKNOWN, alone, self._call[named])
 
     def keep_runs_together(self) -> None:
         """A trip of frequencies.txt is many, of which a run with a name of its own is only one."""
         schedule = self._schedule
         is_own = self._rows.select(pl.col("run") != pl.col("trip")).to_series().fill_null(False)
-        is_repeated = np.bincount(schedule.trip_ids.of_each) > 1
-        rows = np.flatnonzero(
-            is_own.to_numpy() & (self._call != UNKNOWN) & is_repeated[self._keys["trip"]]
-        )
+        is_repeated = (self._call != UNKNOWN) & schedule.is_repeated[schedule.trip[self._call]]
+        rows = np.flatnonzero(is_own.to_numpy() & is_repeated)
+        if not len(rows):
+            return
         calls = self._call[rows]
         runs = self._rows.select("day", "run")[rows].with_columns(
             trip=schedule.trip[calls],
@@ -102,19 +110,20 @@ class _Matcher:
             position=schedule.position[calls],
         )
         earliest = pl.col("trip").get(pl.col("position").arg_min()).over("day", "run", "line")
-        if len(rows):
-            trips = runs.select(earliest).to_series().to_numpy()
-            self._call[rows] = schedule.trip_calls[trips] + schedule.position[calls]
+        trips = runs.select(earliest).to_series().to_numpy()
+        self._call[rows] = schedule.trip_calls[trips] + schedule.position[calls]
 
     def result(self) -> pl.DataFrame:
         schedule = self._schedule
         some_call = self._call.copy()
         rows = np.flatnonzero((some_call == UNKNOWN) & self._is_scheduled)
         some_call[rows] = self._nearest(("trip",), rows).call
+        # With no time, nothing tells which run of a frequency is meant.
+        some_call[np.isnan(self._minute) & schedule.is_repeated[schedule.trip[some_call]]] = UNKNOWN
         trip = _taken(schedule.trip, some_call)
         return self._rows.with_columns(
             has_stop=pl.col("stop").is_not_null(),
-            call=self._call,
+            call=np.where(trip != UNKNOWN, self._call, UNKNOWN),
             trip=trip,
             stop=np.where(self._call != UNKNOWN, schedule.stop[self._call], self._stop),
             feed_route=np.where(trip != UNKNOWN, schedule.trip_route[trip], self._route),

@@ -34,6 +34,7 @@ from dayweave.uncertainty.points import make_points
 if TYPE_CHECKING:
     from dayweave.choice_set.personalise import Personaliser
     from dayweave.choice_set.standing import Standing
+    from dayweave.choice_set.unpriced import ChoiceSet
     from dayweave.city.city import City
     from dayweave.realtime.situation import Situation
 
@@ -196,6 +197,17 @@ class World:
         key = self._personaliser.key(traveller)
         return fingerprint(self.EDITION, self.city.version, key, *self.live or ())
 
+    def choice_set(self, traveller: Traveller, known: KnownChoiceSets) -> "ChoiceSet":
+        """In a real city, what a spelt-out traveller might use."""
+        cut = partial(self._personaliser.choice_set, traveller, self._standing)
+        return known.get(self.choice_inputs(traveller), cut)
+
+    def with_uncertainty(self, person: Traveller) -> Traveller:
+        """A traveller with the scenario's settings for it, where they have none of their own."""
+        settings = self._settings.uncertainty.overridden_by(person.uncertainty)
+        settings = settings if self.city.kind == "network" else settings.for_real_city()
+        return person.model_copy(update={"uncertainty": settings})
+
     def personalise(
         self, traveller: Read[Traveller], known: KnownChoiceSets, *, by_trip: bool = True
     ) -> tuple[Network, Traveller]:
@@ -209,8 +221,7 @@ class World:
             if isinstance(ground, Network):
                 network = ground
             else:
-                cut = partial(self._personaliser.choice_set, person, self._standing)
-                choice_set = known.get(self.choice_inputs(person), cut)
+                choice_set = self.choice_set(person, known)
                 network, person = self._personaliser.priced(choice_set, person, by_trip=by_trip)
             if self._standing:  # whose fees are the scenario's already
                 places = network.places | self._standing.places
@@ -228,9 +239,7 @@ class World:
         supplied = self._supplied
         if supplied is None:
             with traveller.blame():
-                settings = self._settings.uncertainty.overridden_by(person.uncertainty)
-                settings = settings if self.city.kind == "network" else settings.for_real_city()
-                person = person.model_copy(update={"uncertainty": settings})
+                person = self.with_uncertainty(person)
                 model = DayModel(network, person)
                 if self._standing:  # only the rest of the day is asked to be reliable
                     return Problem.whole_day(network, person, make_points(model))
