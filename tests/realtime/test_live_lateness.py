@@ -5,8 +5,10 @@ import pytest
 
 import sketch
 from dayweave.model.clock import clock
+from dayweave.realtime.situation import Situation
+from dayweave.realtime.snapshot import parse
 from dayweave.uncertainty.days import DayModel
-from snapshots import stop, update
+from snapshots import packed, stop, update
 
 STOPS = {"a": 100, "b": 6000, "c": 12_000}
 # One line, every quarter of an hour, which takes 20 minutes from stop to stop.
@@ -19,13 +21,14 @@ ERRANDS = [{"id": name, "at": sketch.at(STOPS[name]), "minutes": 5} for name in 
 
 @pytest.fixture
 def leaving(tmp_path):
-    """Gives, by a trip's usual minute at `a`, the minutes at which it really calls, by stop and day."""
+    """Gives each trip's real minutes, by stop and day, under its usual minute at `a`."""
     trips = "trip_id,route_id,service_id\n" + "\n".join(f"{trip},r,s" for trip in TRIPS)
     routes = "route_id,route_short_name,route_type\nr,r,3"
     town = sketch.city(None, sketch.feed(tmp_path, STOPS, TRIPS, trips=trips, routes=routes))[0]
 
     def calls(*updates):
-        city = live_city(town, *updates, time="8:05") if updates else town
+        snapshots = [parse(packed(*updates, time="8:05"), "test")]
+        city = Situation(town.timetable, snapshots, sketch.TUESDAY).on(town) if updates else town
         network, person = sketch.personal(city, *ERRANDS, end=sketch.at(12_000))
         days = DayModel(network, person).first_days(0, 4_000, [])
         found = {}
