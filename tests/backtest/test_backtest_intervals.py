@@ -21,9 +21,15 @@ def test_with_no_late_day_each_day_counts_once():
     assert of([500] * 8) == of([1] * 8, plans=1) == pytest.approx([0.6756, 1], abs=1e-4)
 
 
+def test_four_days_that_agree_say_something():
+    low, high = of([142, 141, 141, 146], plans=147)
+    assert 0.9 < low < 0.95 and 0.98 < high < 1
+
+
 def test_few_days_or_a_bad_one_widen_it():
     two, eight, bad_day = (np.ptp(of(days)) for days in ([450] * 2, [450] * 8, [500] * 7 + [100]))
-    assert two > 0.4 and bad_day > 0.4 and eight < 0.05
+    assert two > 0.2  # which is too wide for a verdict
+    assert bad_day > 0.4 and eight < 0.05
 
 
 @pytest.mark.parametrize(("days", "together"), [(3, 0.2), (8, 0.02), (8, 0.1), (40, 0.3)])

@@ -95,6 +95,17 @@ def test_trips_that_differ_only_by_chance_get_next_to_no_shift(visits, gtfs):
     )
 
 
+def test_one_day_of_missing_trips_does_not_set_the_share_cancelled(visits, gtfs, tmp_path):
+    lost = tuple(f"{FIRST_DAY},{trip}," for trip in list(TRIPS)[3::7])
+    rows = [row for row in visits.read_text().splitlines() if not row.startswith(lost)]
+    (flawed := tmp_path / "stop_visits.csv").write_text("\n".join(rows))
+    later = [FIRST_DAY + datetime.timedelta(number) for number in range(5, 40)]
+    whole, holed = (fitted(each, gtfs, exclude=later) for each in (visits, flawed))
+    assert holed["modes"]["bus"]["cancelled"] >= whole["modes"]["bus"]["cancelled"] + 8
+    shares = [each["settings"]["lateness"]["bus"]["cancelled"] for each in (whole, holed)]
+    assert shares[1] < shares[0] + 0.012  # where 12 more of 425 trips would add 0.028
+
+
 def test_a_thin_level_is_shrunk_more_than_a_full_one():
     random = np.random.default_rng(1)
     level = np.array([0] * 30 + [1] + [*range(2, 22)] * 30)

@@ -8,6 +8,7 @@ from scipy.special import ndtri, stdtrit
 from dayweave.kernels.arrays import ByDay, Float64
 
 _UPPER = 0.975
+_DOUBT = 2  # the late plans' days at which what they show of the design effect counts for half
 _Z = float(ndtri(_UPPER))
 
 
@@ -30,8 +31,8 @@ def interval(on_time: Float64[ByDay], plans: Float64[ByDay]) -> list[float] | No
 def _effective_size(on_time: Float64[ByDay], plans: Float64[ByDay], share: float) -> float:
     """Between the number of days, if a day's plans are all late together, and that of plans' days.
 
-    The design effect is drawn towards the first as if by one more late plan, since a few of those
-    cannot show how far they come together. Student's t allows for measuring it on few days.
+    The design effect is drawn towards the first while few plans were late, since those
+    cannot show how far late ones come together. Student's t allows for measuring it on few days.
     """
     days = len(plans)
     total = float(plans.sum())
@@ -39,5 +40,6 @@ def _effective_size(on_time: Float64[ByDay], plans: Float64[ByDay], share: float
     squares = float(((on_time - share * plans) ** 2).sum()) * days / (days - 1)
     measured = squares / max(total * share * (1 - share), 1e-12)
     evidence = total * min(share, 1 - share)
-    design_effect = (evidence * float(np.clip(measured, 1, most)) + most) / (evidence + 1)
+    doubt = _DOUBT / (evidence + _DOUBT)
+    design_effect: float = float(np.clip(measured, 1, most)) ** (1 - doubt) * most**doubt
     return max(total / design_effect * (_Z / float(stdtrit(days - 1, _UPPER))) ** 2, total / most)

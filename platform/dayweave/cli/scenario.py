@@ -9,10 +9,24 @@ import dayweave
 from dayweave.cli import console
 from dayweave.cli.options import Encoding, Json, Scenario, SupportPoints, Yes, group, pair
 from dayweave.formats import encodings
+from dayweave.results.summaries import ScenarioSummary
 
 app = group("Scenarios: a city on a date, with settings and travellers.")
 
 _MOST_CHANGES = 15
+
+
+def _print(scenario: ScenarioSummary, as_json: bool) -> None:
+    """As text, a lateness that was fitted is one line, and not its thousands of shifts."""
+    settings = dict(scenario["settings"])
+    if "lateness" in settings and not as_json:
+        settings["lateness"] = {
+            mode: f"from {len(each['dates']):,} days of records; see --json"
+            if each.get("dates")
+            else each
+            for mode, each in settings["lateness"].items()
+        }
+    console.result({**scenario, "settings": settings}, as_json)
 
 
 @app.command()
@@ -35,11 +49,12 @@ def create(
             name, city, date=date, settings=settings, support_points=support_points
         )
         if store.city(city)["kind"] != "network":
-            console.say(
-                "Delays, fares and parking fees are assumptions; --settings gives your own.",
-                aside=True,
+            assumed = "Delays, fares and parking fees are assumptions"
+            remedy = (
+                ", but for those in the settings" if settings else "; --settings gives your own"
             )
-    console.result(made, as_json)
+            console.say(f"{assumed}{remedy}.", aside=True)
+    _print(made, as_json)
 
 
 @app.command()
@@ -78,7 +93,7 @@ def copy(
         {"closed_lines": close_line, "closed_streets": close_street, "headways": headways or None}
     )
     with dayweave.connect() as store:
-        console.result(store.copy_scenario(source, name, *changes, city=city, date=date), as_json)
+        _print(store.copy_scenario(source, name, *changes, city=city, date=date), as_json)
 
 
 def _setting(text: str) -> Any:
@@ -146,7 +161,7 @@ def import_(
 ) -> None:
     """Store an exported scenario. Nothing that is there is replaced."""
     with dayweave.connect() as store:
-        console.result(store.import_scenario(file, name=name, city=city), as_json)
+        _print(store.import_scenario(file, name=name, city=city), as_json)
 
 
 @app.command("list")
@@ -165,7 +180,7 @@ def list_(as_json: Json = False) -> None:
 def show(name: Scenario, as_json: Json = False) -> None:
     """Give a scenario's city, date and settings."""
     with dayweave.connect() as store:
-        console.result(store.scenario(name), as_json)
+        _print(store.scenario(name), as_json)
 
 
 @app.command()

@@ -57,7 +57,7 @@ def usual_lateness() -> dict[str, Lateness]:
     return {
         "train": Lateness(
             minutes={share: train for share, (train, _) in _MINUTES.items()},
-            cancelled=0.0187,
+            cancelled=0.0096,
             day=0.054,
             spell=0.107,
             first_stop=-0.31,

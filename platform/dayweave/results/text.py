@@ -158,8 +158,8 @@ def fitted_lines(fitted: Fitted) -> Iterator[str]:
             f"{each['cancelled']:,} more trips did not run."
         )
     if left_out := fitted.get("left_out"):
-        reasons = "; ".join(f"{count:,} {reason}" for reason, count in left_out.items())
-        yield f"Left out of {fitted['rows']:,} rows: {reasons}."
+        reasons = "; ".join(f"{count:,} for {reason}" for reason, count in left_out.items())
+        yield f"Of {fitted['rows']:,} rows, these were left out: {reasons}."
 
 
 def trip_text(trip: dict[str, Any]) -> str:

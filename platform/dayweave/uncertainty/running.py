@@ -269,12 +269,18 @@ def _along(
 
 
 def _cancelled(observed: Observed, mode: str, prior: Lateness) -> float:
-    """Among the runs of known trips, for only those can be missed."""
+    """Among the runs of known trips, for only those can be missed.
+
+    One day's missing trips may be a flaw of the archive, so the worst day counts as the next worst.
+    """
     runs = observed.runs
     counted = _is_of(observed, mode) & ((runs.trip != UNKNOWN) | runs.is_cancelled)
-    count = int(counted.sum())
-    share = runs.is_cancelled[counted].sum() / max(count, 1)
-    return float(_believed(share, count, prior.cancelled, _PRIOR_RUNS))
+    _, day, sizes = np.unique(runs.day[counted], return_inverse=True, return_counts=True)
+    shares = means(day, runs.is_cancelled[counted].astype(np.float64))
+    if len(shares) >= _PRIOR_DAYS:
+        shares = shares.clip(max=np.sort(shares)[-2])
+    count = int(sizes.sum())
+    return float(_believed(shares @ sizes / max(count, 1), count, prior.cancelled, _PRIOR_RUNS))
 
 
 def _lines(
