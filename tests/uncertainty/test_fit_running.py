@@ -106,6 +106,17 @@ def test_one_day_of_missing_trips_does_not_set_the_share_cancelled(visits, gtfs,
     assert shares[1] < shares[0] + 0.012  # where 12 more of 425 trips would add 0.028
 
 
+def test_cancellations_that_are_listed_count_among_all_runs_without_a_timetable(tmp_path):
+    rows = ["date,line,trip_id,scheduled,actual,cancelled"]
+    for day, trip in np.ndindex(10, 40):
+        due = clock(400 + 20 * trip)
+        fate = ",true" if trip % 20 == day else f"{due}:30,false"
+        rows.append(f"{FIRST_DAY + datetime.timedelta(day)},7,t{trip},{due},{fate}")
+    (path := tmp_path / "running.csv").write_text("\n".join(rows))
+    bus = dayweave.fit(path, mode="bus")["settings"]["lateness"]["bus"]
+    assert bus["cancelled"] == pytest.approx(0.05, abs=0.005)
+
+
 def test_a_thin_level_is_shrunk_more_than_a_full_one():
     random = np.random.default_rng(1)
     level = np.array([0] * 30 + [1] + [*range(2, 22)] * 30)

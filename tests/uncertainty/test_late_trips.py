@@ -11,6 +11,7 @@ from scipy.stats import spearmanr
 
 import brute
 import dayweave
+import sketch
 import tiny
 from checks import check_committed
 from dayweave.model.clock import clock
@@ -19,7 +20,7 @@ from dayweave.model.policies import changed_network
 from dayweave.model.problem import Seen
 from dayweave.model.settings import Settings, merged
 from dayweave.model.shorthand import spelt_out
-from dayweave.model.support import CANCELLED, MOST_DELAY
+from dayweave.model.support import CANCELLED
 from dayweave.planning.problem_files import read_problem, write_problem
 from dayweave.results.text import day_text
 from dayweave.uncertainty.days import DayModel
@@ -91,11 +92,11 @@ def test_shifts_go_to_their_own_hour_stop_and_trip():
     assert medians[[1, 2, -1], 0].tolist() == [8, 2, 8]
 
 
-def test_a_cancelled_trip_strands_fresh_days_and_is_a_day_late_in_points():
+def test_a_cancelled_trip_strands_fresh_days_and_is_an_hour_late_in_points():
     network = town(BUS | {"departures": ["08:00"]}, cancelled=0.1)
     assert (behind_published(network) > CANCELLED / 2).mean() == pytest.approx(0.1, abs=0.01)
     lateness = make_points(model(network)).trips["bus"]
-    assert (lateness == MOST_DELAY).all(axis=2).sum() == 5  # of 50
+    assert (lateness == 60).all(axis=2).sum() == 5  # of 50
     plan = dayweave.solve(network, visitor(reliability=0.8))
     assert plan.simulated["stranded"] == pytest.approx(0.1, abs=0.01)
 
@@ -206,4 +207,63 @@ def test_lateness_without_minutes_changes_the_default():
 )
 def test_bad_lateness_is_refused(lateness, said):
     with pytest.raises(ValueError, match=said):
-        Settings(lateness=lateness)
+        Settings(lateness=lateness).check_whole()
+
+
+def test_two_directions_with_no_headsign_are_not_late_alike():
+    back = BUS | {"id": "back", "stops": BUS["stops"][::-1]}
+    lines = [each | {"name": "7"} for each in (BUS, back)]
+    days = model(late(tiny.network(routes=[], places={"halt": {}}, lines=lines))).first_days(
+        0, 999, []
+    )
+    there, home = (days.lateness(line, np.array([0]))[0, 0] for line in ("bus", "back"))
+    assert spearmanr(there, home).statistic < 0.4
+
+
+def test_new_settings_start_from_the_published_times():
+    once = town(recovery=0.2)
+    twice = changed_network(once, Settings(lateness={"bus": {"minutes": MINUTES, "recovery": 0.2}}))
+    assert twice.lines[0].trips() == once.lines[0].trips()
+    by_zone = changed_network(once, Settings(delays={"bus": {"mean": 0.1}}))
+    assert by_zone.lines[0].trips() == town(minutes={0.5: 0}).lines[0].trips()
+
+
+def test_a_line_that_a_matrix_names_keeps_its_delays(tmp_path):
+    trips = {"out": "a 8:00, b 8:30", "back": "b 12:00, a 12:30"}
+    city = sketch.city(None, sketch.feed(tmp_path, {"a": 0, "b": 9000}, trips))[0]
+    matrix = {"rows": ["line:bus-out-to-b:1"], "values": [[1]]}
+    errand = tiny.ERRAND | {"at": sketch.at(9000)}
+    network, person = sketch.personal(city, errand, uncertainty={"matrix": matrix})
+    assert {line.name: bool(line.delay) for line in network.lines} == {"out": True, "back": False}
+    assert dayweave.solve(network, person).optimal
+
+
+@pytest.mark.parametrize("departures", [["08:00"], ["08:00", "09:00"]])
+def test_supplied_points_are_on_the_published_times_or_on_an_exports(
+    departures, store, name, tmp_path
+):
+    line = BUS | {"departures": departures}
+    store.load_city(name, network=tiny.network(routes=[], places={"halt": {}}, lines=[line]))
+    settings = {"lateness": {"bus": {"minutes": MINUTES, "recovery": 0.3}}}
+
+    def planned(scenario, points=None):
+        store.create_scenario(scenario, name, settings=settings, support_points=points)
+        store.add_travellers(scenario, visitor(id="ana", reliability=0))
+        return store.plan(scenario, paths_only=True)[0]
+
+    value = planned(name).value
+    points = store.export_traveller(name, "ana", tmp_path)[2]
+    assert planned(f"{name}-export", points).value == pytest.approx(value)
+    points.write_text("point,probability,component,zone,minutes\n1,1,,,")
+    ride = next(step for step in planned(f"{name}-calm", points).steps if step.kind == "ride")
+    assert clock(ride.begins.median) == departures[-1]
+    assert ride.end.median - ride.begins.median == 41
+
+
+def test_a_copy_can_change_part_of_a_lateness_that_has_no_default(store, riverside):
+    store.copy_scenario(riverside, f"{riverside}-a", {"lateness": {"tram": {"minutes": MINUTES}}})
+    strike = {"lateness": {"tram": {"cancelled": 0.5}}}
+    copied = store.copy_scenario(f"{riverside}-a", f"{riverside}-b", strike)
+    assert copied.settings["lateness"]["tram"].keys() == {"minutes", "cancelled"}
+    with pytest.raises(dayweave.InputError, match="'tram' has no default lateness"):
+        store.copy_scenario(riverside, f"{riverside}-c", strike)

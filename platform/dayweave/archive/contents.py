@@ -55,7 +55,7 @@ def scenario_record(data: Any) -> ScenarioRecord:
     record = ScenarioRecord(**dict(_Scenario.model_validate(data)))
     settings = read(Settings, record.settings)
     with settings.blame():
-        settings.model.uncertainty.overridden_by(None)
+        settings.model.check_whole()
     if record.date is not None:
         _require(parse_date(record.date, "date").isoformat() == record.date, "its date is misspelt")
     return record

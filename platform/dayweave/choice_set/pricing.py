@@ -49,8 +49,10 @@ class Pricer:
 
         Unless lines may be late `by_trip`, they all have the feed's times, and delays by zone.
         """
+        by_zone = self._lines_in_matrix(traveller)
         lines, tickets = self._ticketing.ticketed(
-            (self._line(each, by_trip=by_trip), each.fares) for each in choice_set.lines
+            (self._line(each, by_trip=by_trip and each.id not in by_zone), each.fares)
+            for each in choice_set.lines
         )
         network = Network.unchecked(
             name=self._city.name,
@@ -68,6 +70,13 @@ class Pricer:
         _check_limits(network, traveller)
         placed = self._placed(traveller, choice_set.placing)
         return with_passes(self._city, network, choice_set.lines, placed)
+
+    def _lines_in_matrix(self, traveller: Traveller) -> set[str]:
+        """Correlations of the user's own are between delays by zone, so these lines keep those."""
+        own = traveller.uncertainty and traveller.uncertainty.matrix
+        matrix = own or self._settings.uncertainty.matrix
+        rows = (row.split(":") for row in (matrix.rows if matrix else ()))
+        return {parts[1] for parts in rows if parts[0] == "line" and parts[1:]}
 
     def _placed(self, traveller: Traveller, placing: Placing) -> Traveller:
         """With a `money` rate that suits the price level, unless they have their own."""

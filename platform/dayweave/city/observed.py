@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from dayweave.kernels.arrays import Bool, ByItem, ByTrip, Float32, Int32
 
 UNKNOWN = -1  # in place of a trip, a call or a stop that the records and the timetable do not give
@@ -52,3 +54,11 @@ class Observed:
     visits: Visits
     rows: int
     left_out: dict[str, int]
+
+    def runs_of(self, mode: str) -> Bool[ByTrip]:
+        """Which runs are of a mode."""
+        return np.array([route.mode == mode for route in self.routes], np.bool_)[self.runs.route]
+
+    def timed_visits_of(self, mode: str) -> Bool[ByItem]:
+        """Which visits are, and have a lateness."""
+        return np.asarray(self.runs_of(mode)[self.visits.run] & np.isfinite(self.visits.late))

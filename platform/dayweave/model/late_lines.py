@@ -149,6 +149,14 @@ def running_live(
     return _with(line, worked_out, times, ahead)
 
 
+def as_published(line: Line) -> Line:
+    """A line without any `lateness` that it has, at the times that the public is told."""
+    if line.lateness is None:
+        return line
+    behind = np.maximum.accumulate(line.lateness.published())
+    return line.model_copy(update={"lateness": None}).with_times(line.times() + behind[:, None])
+
+
 def _ahead(times: Int64[ByTrip, ByStop, ByPart], wanted: list[int]) -> list[int]:
     """By stop, how much sooner the quickest running is. No segment is cut to under a minute."""
     if not any(wanted):

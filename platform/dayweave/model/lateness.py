@@ -54,7 +54,7 @@ class Punctuality(Record):
             if more < less:
                 fault = f"{more:g} at {level:g} is below the {less:g} before it; let them rise"
                 raise FieldError(("minutes",), fault)
-        if self.day + self.spell > 1:
+        if self.minutes and self.day + self.spell > 1:
             raise FieldError(("spell",), "`day` and `spell` are shares; keep their sum within 1")
         return self
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from dayweave.model.fields import FieldError, Location, did_you_mean
-from dayweave.model.late_lines import Published, running_late, with_punctuality
+from dayweave.model.late_lines import Published, as_published, running_late, with_punctuality
 from dayweave.model.lateness import Lateness
 from dayweave.model.names import plain
 from dayweave.model.network import STREET_MODES, Line, Network, Parking, Place, Route, Ticket
@@ -100,7 +100,10 @@ def changed_network(network: Network, settings: Settings) -> Network:
 def _late(line: Line, lateness: Lateness | None) -> Line:
     if lateness is None:
         return line
-    return running_late(line, lateness, Published(name=line.name or line.id, stop_ids=line.stops))
+    served = line.lateness.weight if line.lateness and any(line.lateness.weight) else None
+    ids = [None if served and not served[at] else stop for at, stop in enumerate(line.stops)]
+    published = Published(name=line.name or line.id, stop_ids=ids)
+    return running_late(as_published(line), lateness, published)
 
 
 def _closes(closure: Closure, mode: str) -> bool:
@@ -156,13 +159,13 @@ def _fares(line: Line, settings: Settings) -> dict[str, Any]:
 
 
 def _line(line: Line, settings: Settings, headway: int | None) -> Line:
+    if line.mode in settings.delays:
+        line = as_published(line)
     changes = _fares(line, settings)
     trips = line.trips() if headway or line.mode in settings.delays else []
     if trips and line.mode in settings.delays:
         runs = [following[0] - call[1] for call, following in pairwise(trips[0])]
         changes["delay"] = [settings.delays[line.mode].scaled(run) for run in runs]
-        if line.lateness:
-            changes["lateness"] = None
     if trips and headway:
         starts = [trip[0][1] for trip in trips]
         changes |= {"minutes": None, "departures": None, "dwell": 0}
@@ -171,7 +174,7 @@ def _line(line: Line, settings: Settings, headway: int | None) -> Line:
             [(arrival + shift, departure + shift) for arrival, departure in trips[model]]
             for model, shift in even
         ]
-        if line.lateness and "lateness" not in changes:
+        if line.lateness:
             shifts = [line.lateness.trips[model] for model, _ in even]
             changes["lateness"] = line.lateness.model_copy(update={"trips": shifts})
     return line.model_copy(update=changes)

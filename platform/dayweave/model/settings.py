@@ -229,22 +229,35 @@ class Settings(Record):
     @field_validator("lateness")
     @classmethod
     def _check_lateness(cls, lateness: dict[str, Lateness]) -> dict[str, Lateness]:
-        for mode, each in lateness.items():
+        for mode in lateness:
             if mode in (*STREET_MODES, TAXI):
                 raise FieldError((mode,), f"only lines run late; give '{mode}' under `delays`")
-            if each.minutes is None and mode not in usual_lateness():
-                remedy = "give its `minutes`, such as {0.5: 1, 0.9: 4, 0.99: 10}"
-                raise FieldError((mode,), f"'{mode}' has no default lateness; {remedy}")
         return lateness
 
     def given_lateness(self) -> dict[str, Lateness]:
         """The modes under `lateness`. One without `minutes` is the default, with some changes."""
-        found = dict(self.lateness)
+        found = {}
         for mode, each in self.lateness.items():
-            if each.minutes is None:
+            if each.minutes is not None:
+                found[mode] = each
+            elif mode in usual_lateness():
                 changes = {name: getattr(each, name) for name in each.model_fields_set}
                 found[mode] = usual_lateness()[mode].model_copy(update=changes)
         return found
+
+    def check_whole(self) -> None:
+        """Raise a `FieldError` at what will do in a change to other settings, but not by itself."""
+        self.uncertainty.overridden_by(None)
+        given = self.given_lateness()
+        for mode in self.lateness:
+            if mode not in given:
+                remedy = "give its `minutes`, such as {0.5: 1, 0.9: 4, 0.99: 10}"
+                raise FieldError(("lateness", mode), f"'{mode}' has no default lateness; {remedy}")
+            if given[mode].day + given[mode].spell > 1:
+                fault = (
+                    f"`day` and `spell` ({given[mode].spell:g}) are shares; keep their sum within 1"
+                )
+                raise FieldError(("lateness", mode), fault)
 
     def lateness_in_force(self) -> dict[str, Lateness]:
         """In a real city, the modes whose trips are late each by itself."""

@@ -25,7 +25,7 @@ from dayweave.model.uncertainty import MOST_POINTS
 
 MOST_DELAY = 1440
 # In place of a trip's lateness at a stop that it does not serve. Days to replay on may have it, but
-# in the points of a search such a trip is `MOST_DELAY` late, which a file of delays can say.
+# in the points of a search such a trip is very late instead, which a file of delays can say.
 CANCELLED = 10_000
 MOST_DELAYS = 200_000_000  # points × components × zones
 MOST_DELAYS_A_POINT = 5_000_000

@@ -4,8 +4,7 @@ Each trip becomes a line, and what it loses on a segment becomes that segment's 
 support points need no other kind of row, and give every plan the same value.
 """
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +14,6 @@ from dayweave.model.lateness import LineLateness
 from dayweave.model.network import Line, Network, Place
 from dayweave.model.problem import Problem, segment_component
 from dayweave.model.support import SupportPoints, zone_of
-
-_OF_A_LATER_TRIP = re.compile(r"line:.+\.trip-\d+:\d+")
-
-
-def names_trips(components: Iterable[str]) -> bool:
-    """Whether some components are of the lines that `line_a_trip` makes."""
-    return any(map(_OF_A_LATER_TRIP.fullmatch, components))
 
 
 def line_a_trip(network: Network) -> Network:
@@ -89,7 +81,7 @@ def _from_depot(line: Line, depot: str) -> Line:
     if line.shapes:
         changes["shapes"] = [polyline.encode(polyline.decode(line.shapes[0])[:1]), *line.shapes]
     times = line.times()
-    at_depot = times[:, :1, :1].repeat(2, axis=2)
+    at_depot = (times[:, :1, :1] - 1).clip(0).repeat(2, axis=2)  # as every ride must take time
     return line.model_copy(update=changes).with_times(np.hstack([at_depot, times]))
 
 

@@ -194,7 +194,8 @@ def _seen(problem: Problem, plan: Plan, now: int, label: str, delay: float) -> l
             if line.id == (name if name in step.lines else step.lines[0])
         )
         last = line.stops.index(str(step.destination), 1)
-        segments = [line.stops.index(str(step.origin))] if line.lateness else range(last)
+        is_by_trip = line.id in problem.support.trips
+        segments = [line.stops.index(str(step.origin))] if is_by_trip else range(last)
         found = [segment_component(line.id, segment + 1) for segment in segments]
     else:
         found = [

@@ -18,7 +18,7 @@ from dayweave.model.settings import Settings
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
-from dayweave.model.trip_lines import line_a_trip, names_trips
+from dayweave.model.trip_lines import line_a_trip
 from dayweave.planning.days import model_of, modelled
 from dayweave.planning.live import LiveInputs
 from dayweave.planning.reuse import KnownChoiceSets
@@ -179,9 +179,20 @@ class World:
         """Supplied points may name the lines that `traveller export` writes, one for each trip."""
         if self._supplied is None:
             return self.personalise(traveller, known)
-        by_trip = names_trips(self._supplied.components)
-        network, person = self.personalise(traveller, known, by_trip=by_trip)
-        return line_a_trip(network) if by_trip else network, person
+        plain, person = self.personalise(traveller, known, by_trip=False)
+        unknown = self._supplied.index.keys() - components(plain, person).keys()
+        if any(name.startswith("line:") for name in unknown):
+            with quietly():
+                exported = line_a_trip(self.personalise(traveller, known)[0])
+            if unknown & components(exported).keys():
+                return exported, person
+        return plain, person
+
+    @cached_property
+    def _without_lateness(self) -> Network:
+        """A network file's city, with every setting but that."""
+        settings = self._settings.model_copy(update={"lateness": {}})
+        return changed_network(city_network(self._db, self.city), settings)
 
     @cached_property
     def _personaliser(self) -> "Personaliser":
@@ -213,13 +224,14 @@ class World:
     ) -> tuple[Network, Traveller]:
         """A traveller's own network, and the traveller with its ids for places.
 
-        Unless its lines may be late `by_trip`, a real city's have the feed's times.
+        Unless its lines may be late `by_trip`, they have the city's own times.
         """
         ground = self.ground
         person = spelt_out(traveller.model)
         with traveller.blame():
             if isinstance(ground, Network):
-                network = ground
+                is_as_set = by_trip or not self._settings.lateness
+                network = ground if is_as_set else self._without_lateness
             else:
                 choice_set = self.choice_set(person, known)
                 network, person = self._personaliser.priced(choice_set, person, by_trip=by_trip)

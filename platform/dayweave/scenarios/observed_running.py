@@ -78,8 +78,7 @@ def fit_running(
 
 def _used(observed: Observed, mode: str) -> FittedMode:
     runs = observed.runs
-    is_of_mode = np.array([route.mode == mode for route in observed.routes])[runs.route]
-    used = is_of_mode[observed.visits.run] & np.isfinite(observed.visits.late)
+    used = observed.timed_visits_of(mode)
     seen = np.unique(observed.visits.run[used])
     median, late = np.percentile(observed.visits.late[used], [50, 95]).tolist()
     return FittedMode(
@@ -87,7 +86,7 @@ def _used(observed: Observed, mode: str) -> FittedMode:
         lines=len(np.unique(runs.route[seen])),
         trips=len(seen),
         visits=int(used.sum()),
-        cancelled=int((is_of_mode & runs.is_cancelled).sum()),
+        cancelled=int((observed.runs_of(mode) & runs.is_cancelled).sum()),
         p50=round(median, 1),
         p95=round(late, 1),
     )

@@ -16,6 +16,7 @@ from dayweave.model.problem import check_size, components, zones_in_force
 from dayweave.model.settings import Settings, merged
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
+from dayweave.model.trip_lines import line_a_trip
 from dayweave.planning.world import changed
 from dayweave.progress import log
 from dayweave.store import cities, scenarios, travellers
@@ -57,8 +58,9 @@ def create_scenario(
     db: Database, name: str, city: str, date: Date, settings: Source | None, points: Path | None
 ) -> None:
     """Store a scenario."""
-    record = _checked(db, name, city, date, read(Settings, {} if settings is None else settings))
-    with scenarios.drafting(db, record, _read_points(db, city, points) if points else None):
+    given = read(Settings, {} if settings is None else settings)
+    record = _checked(db, name, city, date, given)
+    with scenarios.drafting(db, record, _read_points(db, city, given, points) if points else None):
         pass
 
 
@@ -107,7 +109,7 @@ def _checked(
     day = parse_date(date, "date") if date else None
     ground = changed(db, cities.find(db, city), settings)
     with settings.blame():
-        settings.model.uncertainty.overridden_by(None)
+        settings.model.check_whole()
     if not isinstance(ground, Network):
         from dayweave.city.calendar import service_date
         from dayweave.city.holidays import local_date
@@ -128,11 +130,13 @@ def _checked(
     )
 
 
-def _read_points(db: Database, city: str, path: Path) -> SupportPoints:
+def _read_points(db: Database, city: str, settings: Read[Settings], path: Path) -> SupportPoints:
     if (record := cities.find(db, city)).kind != "network":
         return read_support(path, None, None)
     network = city_network(db, record)
-    support = read_support(path, None, components(network))
+    as_set = changed(db, record, settings)
+    assert isinstance(as_set, Network)
+    support = read_support(path, None, components(network) | components(line_a_trip(as_set)))
     if new := sorted(set(support.zones) - set(zones_in_force(network))):
         log.warning(
             "%s: adds zones that %s lacks, starting at %s", path, city, ", ".join(map(clock, new))

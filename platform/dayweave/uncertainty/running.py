@@ -109,14 +109,9 @@ def _written(shift: float, spread: float) -> float:
     return round(float(np.clip(shift / spread, -LARGEST_SHIFT, LARGEST_SHIFT)), 2) + 0.0
 
 
-def _is_of(observed: Observed, mode: str) -> Any:
-    """By run."""
-    return np.array([route.mode == mode for route in observed.routes])[observed.runs.route]
-
-
 def _records(observed: Observed, timetable: Timetable | None, mode: str) -> _Records:
     visits = observed.visits
-    used = _is_of(observed, mode)[visits.run] & np.isfinite(visits.late)
+    used = observed.timed_visits_of(mode)
     numbers, run = np.unique(visits.run[used], return_inverse=True)
     days, day = np.unique(observed.runs.day[numbers], return_inverse=True)
     route = observed.runs.route[numbers].astype(np.int64)
@@ -269,12 +264,14 @@ def _along(
 
 
 def _cancelled(observed: Observed, mode: str, prior: Lateness) -> float:
-    """Among the runs of known trips, for only those can be missed.
+    """Only known trips can be missed, so others count only if the records list theirs.
 
     One day's missing trips may be a flaw of the archive, so the worst day counts as the next worst.
     """
     runs = observed.runs
-    counted = _is_of(observed, mode) & ((runs.trip != UNKNOWN) | runs.is_cancelled)
+    counted = observed.runs_of(mode)
+    if not (counted & runs.is_cancelled & (runs.trip == UNKNOWN)).any():
+        counted &= runs.trip != UNKNOWN
     _, day, sizes = np.unique(runs.day[counted], return_inverse=True, return_counts=True)
     shares = means(day, runs.is_cancelled[counted].astype(np.float64))
     if len(shares) >= _PRIOR_DAYS:

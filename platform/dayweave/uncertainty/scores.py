@@ -20,7 +20,7 @@ def minutes_by_score(quantiles: tuple[tuple[float, float], ...]) -> Floats:
     """At each of `SCORES`. Below the first quantile it is level, and above the last it goes on."""
     levels, minutes = np.array(quantiles).T
     known = ndtri(levels)
-    slope = (minutes[-1] - minutes[-2]) / (known[-1] - known[-2]) if len(known) > 1 else 0.0
+    slope = np.ptp(minutes[-2:]) / max(np.ptp(known[-2:]), 0.01)
     return np.asarray(np.interp(SCORES, known, minutes) + slope * (SCORES - known[-1]).clip(0))
 
 

@@ -46,6 +46,7 @@ from dayweave.uncertainty.scores import (
 from dayweave.uncertainty.structured import CITY
 
 _CANCELLING = noise.keys_of(["cancelled"])[0]
+_REPLACED_AFTER = 60  # minutes after a line's last trip, when cancelled ones come in support points
 _SEEN_VARIANCE = 0.01  # of a score that is read from whole minutes
 
 
@@ -116,7 +117,8 @@ class _LateLine:
             table = belief.mean * mean + belief.sd * (table - mean)
             self.cancelled = min(belief.mean * self.cancelled, 1.0)
         stops = line.stops if min(lateness.carry) < 1 else line.stops[:1]
-        keys = noise.keys_of([f"{lateness.group} to {line.headsign}", lateness.group, *stops])
+        direction = f"{lateness.group} to {line.headsign or line.stops[-1]}"
+        keys = noise.keys_of([direction, lateness.group, *stops])
         self.noise = _Noise(
             leaves=self.times[:, 0, 1].copy(),
             direction_key=keys[0],
@@ -243,11 +245,15 @@ class TripModel:
         line = self.lines[name]
         minutes = _in_minutes(line.scale, trips, self._scores(line, days, trips))
         if line.cancelled:
-            _cancel(line, minutes, line.chances(days, trips) < line.cancelled, CANCELLED)
+            lost = line.chances(days, trips) < line.cancelled
+            _cancel(line, minutes, lost, np.full(len(trips), CANCELLED))
         return minutes
 
     def points(self, days: Draw, *, matched: bool) -> Mapping[str, Int16[ByDay, ByTrip, ByStop]]:
         """Of every trip, as support points hold it.
+
+        A cancelled trip comes an hour after its line's last. So it is not taken while others run,
+        and one rare day without the last does not rule a plan out.
 
         If they are `matched`, the draws only rank the days, and each score takes evenly spaced
         quantiles. Each trip is then cancelled on its whole share of the days, rounded down.
@@ -267,16 +273,20 @@ class TripModel:
                 chances = line.chances(days, trips)
                 if matched:
                     chances = (chances.argsort().argsort() + 1) / count
-                _cancel(line, minutes, chances <= line.cancelled, MOST_DELAY)
+                replaced = line.noise.leaves.max() + _REPLACED_AFTER - line.noise.leaves
+                _cancel(line, minutes, chances <= line.cancelled, replaced.clip(max=MOST_DELAY))
             found[name] = np.ascontiguousarray(minutes.transpose(2, 0, 1))
         return found
 
 
 def _cancel(
-    line: _LateLine, minutes: Int16[ByItem, ByStop, ByDay], lost: Bool[ByItem, ByDay], mark: int
+    line: _LateLine,
+    minutes: Int16[ByItem, ByStop, ByDay],
+    lost: Bool[ByItem, ByDay],
+    late: Int64[ByItem],
 ) -> None:
     trips, days = lost.nonzero()
-    minutes[trips, int((line.scale.weight > 0).argmax()) :, days] = mark
+    minutes[trips, int((line.scale.weight > 0).argmax()) :, days] = late[trips, None]
 
 
 @kernel
