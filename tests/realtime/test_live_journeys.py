@@ -186,6 +186,19 @@ def test_the_live_mmri_answers(shared_data, case, times):
     assert [(step["start"], step["end"]) for step in found["steps"]] == [times]
 
 
+def test_an_update_of_barts_for_another_trip_makes_no_impossible_ride(shared_data):
+    folder = shared_data / "realtime" / "bart"
+    town = sketch.city(None, folder / "gtfs.zip")[0]
+    today = Situation(town.timetable, [read_snapshot(folder / "trip-updates.pb")], date(2019, 8, 7))
+    # Its first update has the sequence number 1, but the id of a stop that is due half an hour on.
+    (run,) = (
+        each for each in today.live.runs if today.timetable.trip_id[each.trip] == "1171042WKDY"
+    )
+    assert (run.times - run.scheduled).min() > -120
+    ends = "Balboa Park", "Montgomery St."
+    assert trip(town, ends, "transit", today.day, 645, Settings(), today).minutes >= 12
+
+
 def test_barts_alert_is_on_its_rides(shared_data):
     folder = shared_data / "realtime" / "bart"
     town = sketch.city(None, folder / "gtfs.zip")[0]

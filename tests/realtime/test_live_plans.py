@@ -194,3 +194,21 @@ def test_the_commands(cli, line, scenario, live, tmp_path):
 def test_a_network_file_has_no_live_data(cli, riverside, live):
     code, _, errors = cli("plan", riverside, "--realtime", live())
     assert (code, "is a network file; live data needs" in errors) == (2, True)
+
+
+def test_replanning_follows_the_ride_that_is_awaited_or_under_way(store, scenario, live):
+    def resumed(time, *entities):
+        store.plan(scenario)
+        rest = store.replan(scenario, "ana", time, realtime=live(*entities, time=time))
+        return rest.name_of(rest.resumed["place"]), rest.resumed["time"]
+
+    assert resumed("08:02", *cancelled("usual"), spare("8:15")) == ("a", "08:02")
+    assert resumed("08:02", update("usual", delay=600)) == ("a", "08:02")
+    held = update("usual", stop("a", late=0), stop("z", late=30))
+    assert resumed("08:10", held) == resumed("08:40", held) == ("z", "08:51")
+
+
+def test_a_day_that_an_alert_makes_impossible_says_so(store, scenario, live):
+    strike = live(alert({"route_type": 3}, text="Str\x1bike\u202e"))
+    with pytest.raises(dayweave.Infeasible, match=r"with live data(.|\n)*: Strike$"):
+        store.plan(scenario, realtime=strike)

@@ -70,7 +70,7 @@ NO_DATA = {"schedule_relationship": "NO_DATA"}
         (update("day", stop("c", 3, stop_sequence=0)), [0, 0, 3, 3, 3]),
         (update("day", stop("d", 1), stop("b", 5)), [0, 5, 5, 1, 1]),
         # A time that is stated holds back those before it that are not, and those after it.
-        (update("day", stop("a", 25), stop("d", 0)), [25, 20, 10, 0, 0]),
+        (update("day", stop("a", 25), stop("d", 0)), [25, 15, 5, 0, 0]),
         (update("day", stop("a", 15), stop("b", 0)), [15, 5, 0, 0, 0]),
         # A time in milliseconds gives way to the delay.
         (update("day", stop("d", departure={"time": 2**41, "delay": 60})), [0, 0, 0, 1, 1]),

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -187,3 +188,19 @@ def test_plans_keep_their_promise_on_days_that_the_fit_has_not_seen(shared_data,
     assert row["plans"] >= 35
     assert row["claimed"] >= 0.9
     assert row["on time"] == pytest.approx(row["claimed"], abs=0.05)
+
+
+def test_records_that_cannot_be_meant_are_refused(visits, gtfs, tmp_path, caplog):
+    with pytest.raises(dayweave.InputError, match="is the input, which would be lost"):
+        dayweave.fit(visits, visits, mode="bus")
+    (path := tmp_path / "elsewhere.csv").write_text(
+        "line,scheduled,actual\nX9,2030-06-03 08:00,2030-06-03 08:02"
+    )
+    with pytest.raises(dayweave.InputError, match="none of its lines is in the city's"):
+        fitted(path, gtfs)
+    fitted(path, gtfs, mode="bus", exclude=["2030-06-30"])
+    assert "has no records of 2030-06-30" in caplog.text
+    an_hour_off = re.sub(r"T(\d\d)", lambda hour: f"T{int(hour[1]) - 1:02}", visits.read_text())
+    path.write_text(an_hour_off)
+    with pytest.raises(dayweave.InputError, match="1 h from the timetable's"):
+        fitted(path, gtfs)

@@ -16,9 +16,11 @@ import polars as pl
 from dayweave.city.observed import UNKNOWN, Observed, ObservedRoute
 from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
+from dayweave.progress import log
 from dayweave_loaders.observed.assembling import packed, runs_and_visits
 from dayweave_loaders.observed.columns import tells_running
 from dayweave_loaders.observed.files import Member, file_at, members_of
+from dayweave_loaders.observed.matching import OtherClock
 from dayweave_loaders.observed.schedule import Schedule
 from dayweave_loaders.observed.snapshots import read_snapshots
 from dayweave_loaders.observed.stop_visits import read_stop_visits
@@ -60,14 +62,20 @@ def read_observed(
     left_out: Counter[str] = Counter()
     with members_of(path) as members:
         if tables := _stop_visits_among(members, path):
-            sightings, rows = read_stop_visits(
-                tables,
-                _trips_performed(path, members),
-                schedule,
-                keeps_strangers=mode is not None,
-                day_first=day_first,
-                left_out=left_out,
-            )
+            try:
+                sightings, rows = read_stop_visits(
+                    tables,
+                    _trips_performed(path, members),
+                    schedule,
+                    keeps_strangers=mode is not None,
+                    day_first=day_first,
+                    left_out=left_out,
+                )
+            except OtherClock as hours:
+                raise InputError(
+                    f"{path}: its times are {hours} h from the timetable's, so they are probably "
+                    "in another time zone; end each with its offset, such as Z for UTC"
+                ) from None
         elif schedule:
             sightings, rows = read_snapshots(path, members, schedule, left_out)
         else:
@@ -81,6 +89,8 @@ def read_observed(
     del sightings
 
     # Days are chosen last, since the others help to tell a cancellation from a gap.
+    for unknown in sorted({*exclude, *only} - set(map(date.fromordinal, runs["day"].unique()))):
+        log.warning("%s: has no records of %s; check that date.", path, unknown)
     day = pl.col("day")
     is_chosen = ~day.is_in([each.toordinal() for each in exclude])
     if only:
@@ -91,6 +101,12 @@ def read_observed(
     visits = visits.filter(is_chosen)
     if visits["late"].null_count() == len(visits):
         raise _nothing_left(path, rows, left_out, runs["day"])
+    is_named = runs["route"].is_not_null().any()
+    if timetable and not mode and is_named and (runs["feed_route"] == UNKNOWN).all():
+        raise InputError(
+            f"{path}: none of its lines is in the city's timetable; check that it is of this city, "
+            "or say what they are, as in --mode bus"
+        )
     route_of = partial(_route, path, timetable, mode)
     routes, run_arrays, visit_arrays = packed(runs.filter(is_chosen), visits, route_of)
     return Observed(

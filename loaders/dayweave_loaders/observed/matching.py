@@ -13,6 +13,13 @@ from dayweave_loaders.observed.schedule import Among, Key, Nearest, Schedule, lo
 
 _SAME_MINUTE = 0.99  # records often leave out the seconds that a feed has
 _MOST_RETIMED = 20  # minutes; an id whose scheduled time is further from the feed's is another trip
+_SAMPLE = 2_000  # rows that show a clock to be off
+_LEAST_SAMPLE = 50
+_MOST_HOURS_OFF = 14
+
+
+class OtherClock(Exception):
+    """The records' times are so many hours from the timetable's, either way."""
 
 
 def matched(rows: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
@@ -22,6 +29,7 @@ def matched(rows: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
     where the call is not.
     """
     matcher = _Matcher(rows, schedule)
+    matcher.check_clock()
     matcher.by_trip()
     matcher.by_time()
     matcher.keep_runs_together()
@@ -52,6 +60,19 @@ class _Matcher:
         self._minute = rows.select(pl.coalesce(*DUE[::-1], *EVENTS[::-1])).to_series().to_numpy()
         self._is_scheduled = (rows["status"] != Status.ADDED).to_numpy()
         self._call = np.full(len(rows), UNKNOWN)
+
+    def check_clock(self) -> None:
+        """Refuse rows that are whole hours off the trips and stops that they name.
+
+        They would otherwise be matched by time, to other trips.
+        """
+        named = np.flatnonzero((self._keys["trip"] != UNKNOWN) & (self._keys["stop"] != UNKNOWN))
+        some = named[:: 1 + len(named) // _SAMPLE]
+        apart = self._nearest(("trip", "stop"), some, any_day=True).apart
+        apart = apart[np.isfinite(apart)]
+        hours = round(float(np.median(apart)) / 60) if len(apart) >= _LEAST_SAMPLE else 0
+        if 0 < hours <= _MOST_HOURS_OFF and np.mean(abs(apart - 60 * hours) <= 10) > 0.8:
+            raise OtherClock(hours)
 
     def by_trip(self) -> None:
         """By the trip's id, and the stop or its number. A trip due that day comes first."""

@@ -65,6 +65,18 @@ def as_text(data: bytes, path: Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
 
 
+def keep_apart(source: File, *outputs: File | None) -> None:
+    """Refuse to write a result over what it is made from."""
+    for output in outputs:
+        if (
+            output
+            and Path(output).exists()
+            and Path(source).exists()
+            and Path(output).samefile(source)
+        ):
+            raise InputError(f"{output}: is the input, which would be lost; name another file")
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[Path]:
     """A draft that takes the place of `path` once it is whole, so that a failure leaves an earlier

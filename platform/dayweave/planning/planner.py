@@ -25,6 +25,7 @@ from dayweave.planning.told import Told, resume
 from dayweave.planning.world import World, fingerprint
 from dayweave.progress import Stages, quietly
 from dayweave.results.figures import Realtime, Simulated
+from dayweave.results.live import alert_text
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
 from dayweave.solver.budget import Budget
@@ -40,6 +41,7 @@ from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.retracing import out_of_date, path_of
 
 _SHARE_OF_TIME_TO_SHORTLIST = 0.25
+_MOST_ALERTS = 3  # in an error
 
 
 class Given(NamedTuple):
@@ -174,6 +176,8 @@ class Planner:
             result = self._new_plan(record, self.world.inputs(record), ready, solution)
         except StoreError:
             raise
+        except Infeasible as error:
+            result = self._with_closures(error)
         except DayweaveError as error:
             result = error
         return Outcome(
@@ -285,11 +289,29 @@ class Planner:
                 return earlier._replan(record, plan.inputs, problem, now, request)
             if not earlier.world.are_present_inputs(record, plan.inputs):
                 raise out_of_date(plan)
+            now = resume(problem, plan, self._with(live)._as_ridden(told, plan, problem))
             planner = self._with(live.resumed(problem, now))
             planner.report_live_data()
             problem = planner._problem_anew(record)
             inputs = planner.world.inputs(record)
             return planner._replan(record, inputs, problem, carried_over(now, problem), request)
+
+    def _as_ridden(self, told: Told, plan: Plan, problem: Problem) -> Told:
+        from dayweave.planning.live_rides import as_ridden
+        from dayweave.routing.transit.service import service_on
+
+        city = self.world.ground
+        assert self.world.today is not None and not isinstance(city, Network)
+        service = service_on(city, self.world.today.day, plan.steps[-1].end.latest)
+        return as_ridden(told, plan, problem.network, service)
+
+    def _with_closures(self, error: Infeasible) -> Infeasible:
+        """The same error, saying so if there is live data, and what that takes away."""
+        if self.world.today is None:
+            return error
+        closures = map(alert_text, self.world.today.closing_alerts()[:_MOST_ALERTS])
+        note = "That is with live data; `dayweave plan` without it gives the ordinary plan."
+        return Infeasible("\n".join([str(error), note, *closures]), error.to_dict())
 
     def _replan(
         self,
@@ -300,7 +322,10 @@ class Planner:
         request: Request,
     ) -> Plan:
         supplied = bool(self.world.scenario.support_points)
-        supernetwork, solution = replanning.replan(problem, now, supplied, request)
+        try:
+            supernetwork, solution = replanning.replan(problem, now, supplied, request)
+        except Infeasible as error:
+            raise self._with_closures(error) from None
         new = self._new_plan(record, inputs, _Ready(supernetwork), solution)
         (written,) = self.write([Outcome(record=record, task=None, result=new)])
         if isinstance(written, DayweaveError):

@@ -41,7 +41,7 @@ class Told(NamedTuple):
 
 def resume(problem: Problem, plan: Plan, told: Told) -> Resumption:
     """What was told, checked, with its gaps filled from the plan that was being followed."""
-    minute = _minute(plan, told.time, "time")
+    minute = minute_of(plan, told.time, "time")
     home = str(problem.traveller.home)
     states = [Resumption.of(plan)]
     for step in plan.steps:
@@ -135,7 +135,7 @@ def _with_fare(problem: Problem, state: Resumption, step: Step) -> Resumption:
     return replace(state, tickets_used={**state.tickets_used, name: used})
 
 
-def _minute(plan: Plan, time: str | int, field: str) -> int:
+def minute_of(plan: Plan, time: str | int, field: str) -> int:
     """In a plan that runs past midnight, a time before it sets out means the next morning."""
     try:
         minute = parse_time(time)
@@ -209,7 +209,11 @@ def _seen(problem: Problem, plan: Plan, now: int, label: str, delay: float) -> l
             f"seen: '{name}' is neither in the plan up to {clock(now)} nor a component; {remedy}"
         )
     minute = (
-        _minute(plan, time, "seen") if time else (step.begins or step.start).median if step else now
+        minute_of(plan, time, "seen")
+        if time
+        else (step.begins or step.start).median
+        if step
+        else now
     )
     sizes = [each.largest() if (each := every[component].delay) else 0.0 for component in found]
     shares = [size / sum(sizes) if sum(sizes) else 1 / len(found) for size in sizes]

@@ -1,6 +1,7 @@
 """Matches a snapshot's alerts to the trips and stops of a timetable."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -22,6 +23,9 @@ ALWAYS = (-math.inf, math.inf)
 _NO_SERVICE = 1
 _RUN_MARGIN = 3 * 3_600  # seconds by which a run may be off its times and still be that day's
 _SELECTOR_FIELDS = {"agency_id", "route_id", "route_type", "direction_id", "trip", "stop_id"}
+
+# Control characters but those of layout, and the marks that turn text around.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 class Alert(NamedTuple):
@@ -118,7 +122,7 @@ def _text(translated: Message) -> str:
         return language.partition("-")[0] != "en", bool(language)
 
     best = min(translated.translation, key=rank, default=None)
-    return text_of(best.text).strip() if best else ""
+    return _UNPRINTABLE.sub("", text_of(best.text)).strip() if best else ""
 
 
 def _by_feed(index: Index, selector: Message) -> dict[str, Selection]:

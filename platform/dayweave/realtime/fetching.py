@@ -58,7 +58,9 @@ def _has_clear_host(address: str) -> bool:
 
 
 def _read(path: Path, origin: str) -> bytes:
-    if re.search(r"[?@]|^https?:|^[\w-]+(\.[\w-]+)+/", str(path)) and not os.path.lexists(path):
+    if re.search(
+        r"[?@]|^https?:|^[\w-]+((\.[\w-]+)+/|[\w.-]*:\d)", str(path)
+    ) and not os.path.lexists(path):
         raise InputError(f"{origin}: there is no such file; begin an address with https://")
     return read_bytes(path, MOST_MEGABYTES)
 

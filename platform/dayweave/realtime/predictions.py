@@ -13,6 +13,7 @@ from dayweave.realtime.snapshot import LAST_TIME, Message
 SKIPPED, NO_DATA = 1, 2  # of a stop time update
 
 _MOST_DELAY = 2 * 86_400  # seconds, either way; more is a slip of the feed's
+_MOST_EARLY = 600  # seconds
 
 
 class Timing(NamedTuple):
@@ -35,7 +36,8 @@ def placed(
 ) -> dict[int, Message]:
     """The stop time updates by the calls that they are for.
 
-    Where a stop id and a sequence number disagree, the id counts. In a city that was stored without
+    Where a stop id and a sequence number disagree, the id counts, unless the vehicle would be far
+    too early there: then the update is another trip's. In a city that was stored without
     those numbers, calls are taken to count up from `first_sequence`.
     """
     trip = timing.trip
@@ -60,6 +62,10 @@ def placed(
         elif numbered is not None and _may_be_any_stop(index, feed, each):
             call = numbered
         else:
+            continue
+        time = time_of(each)
+        early = timing.origin + timing.scheduled[call, 0] - time if time else 0
+        if numbered not in (None, call) and early > _MOST_EARLY:
             continue
         found[call] = each
         last = call
@@ -117,7 +123,9 @@ def predicted(
         route=int(index.trip_route[timing.trip]),
         calls=_assigned(index, timing.trip, by_call),
         scheduled=timing.scheduled,
-        times=_forwards(np.array(times), np.array(is_stated)).reshape(-1, 2),
+        times=_forwards(np.array(times), np.array(is_stated), timing.scheduled.ravel()).reshape(
+            -1, 2
+        ),
         known=np.array(known),
         is_skipped=is_skipped,
     )
@@ -136,11 +144,21 @@ def _delay(event: Message, due: int) -> int | None:
     return None
 
 
-def _forwards(times: Array, is_stated: Array) -> Array:
-    """Times that never fall. One that is only inferred gives way to a later one that is stated."""
-    stated = np.where(is_stated, times, np.iinfo(times.dtype).max)
-    next_stated = np.minimum.accumulate(stated[::-1])[::-1]
-    return np.maximum.accumulate(np.where(is_stated, times, np.minimum(times, next_stated)))
+def _forwards(times: Array, is_stated: Array, due: Array) -> Array:
+    """Times that never fall.
+
+    If an inferred one is after a later one that is stated, the inferred ones give way, so far that
+    the vehicle need go no more than twice as fast as it is scheduled to.
+    """
+    if (~is_stated & (times > _next_stated(times, is_stated))).any():
+        latest = _next_stated(times - due // 2, is_stated) + due // 2
+        times = np.where(is_stated, times, np.minimum(times, latest))
+    return np.maximum.accumulate(times)
+
+
+def _next_stated(times: Array, is_stated: Array) -> Array:
+    stated = np.where(is_stated, times, np.iinfo(np.int32).max)
+    return np.minimum.accumulate(stated[::-1])[::-1]
 
 
 def _assigned(index: Index, trip: int, by_call: dict[int, Message]) -> Array:

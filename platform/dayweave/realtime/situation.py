@@ -148,6 +148,10 @@ class Situation:
                 found.append(alert.facts)
         return found
 
+    def closing_alerts(self) -> list[AlertFacts]:
+        """Those that take service away, anywhere."""
+        return [alert.facts for alert in self._alerts if alert.closures]
+
     def _is_on(self, selection: Selection, ride: Ridden) -> bool:
         return bool(
             overlap(selection.periods, self._time(ride.start), self._time(ride.end))

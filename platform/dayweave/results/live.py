@@ -38,7 +38,10 @@ def plan_lines(realtime: Realtime) -> Iterator[str]:
     if "not_before" in realtime:
         line += f", to set out no sooner than {realtime['not_before']}"
     elif realtime.get("sets_out_earlier"):
-        line += ", but it sets out before then, as no plan could begin so late"
+        line += (
+            ", but it sets out before then, as no later plan is as reliable as asked; "
+            "`dayweave replan` with --place gives the best from now"
+        )
     elif realtime["stale"] and not realtime["matched"] + realtime["added"]:
         line += ", whose trip updates were stale"
     yield line + "."

@@ -147,15 +147,19 @@ def summary_lines(plan: Plan) -> Iterator[str]:
         yield from _main_figures(plan.simulated)
 
 
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}" + "s" * (count != 1)
+
+
 def fitted_lines(fitted: Fitted) -> Iterator[str]:
     """What `fit` used."""
-    yield f"Fitted {fitted['trips']:,} trips on {fitted['days']:,} days."
+    yield f"Fitted {_counted(fitted['trips'], 'trip')} on {_counted(fitted['days'], 'day')}."
     for mode, each in fitted.get("modes", {}).items():
-        lines = f"{each['lines']:,} line" + "s" * (each["lines"] != 1)
         yield (
-            f"{mode.capitalize()}: {each['visits']:,} calls on {lines}, of which half were within "
-            f"{each['p50']:g} min of their time and 95% within {each['p95']:g}; "
-            f"{each['cancelled']:,} more trips did not run."
+            f"{mode.capitalize()}: {_counted(each['visits'], 'call')} on "
+            f"{_counted(each['lines'], 'line')}, of which half were within {each['p50']:g} min of "
+            f"their time and 95% within {each['p95']:g}. "
+            f"{_counted(each['cancelled'], 'trip')} did not run."
         )
     if left_out := fitted.get("left_out"):
         reasons = "; ".join(f"{count:,} for {reason}" for reason, count in left_out.items())
@@ -210,7 +214,7 @@ def grounds(figures: Mapping[str, Any]) -> str:
         name = "the lengths of activities" if kind == "activity" else f"the {kind}"
         by_days.setdefault(days, []).append(name)
     parts = [
-        (f"on {days:,} day{'s' * (days != 1)} of records" if days else "on assumptions")
+        (f"on {_counted(days, 'day')} of records" if days else "on assumptions")
         + f" for {' and '.join(names)}"
         for days, names in sorted(by_days.items(), reverse=True)
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from dayweave.city.observed import Observed
 from dayweave.city.timetable import Timetable
 from dayweave.errors import InputError
-from dayweave.formats.text import File, writing
+from dayweave.formats.text import File, keep_apart, writing
 from dayweave.formats.yaml_writing import to_yaml
 from dayweave.model.clock import parse_date
 from dayweave.model.network import STREET_MODES
@@ -42,6 +42,7 @@ def fit_running(
 ) -> Fitted:
     """Settings with a `lateness` for each mode that the records have, written to any `output`."""
     path = Path(records)
+    keep_apart(path, output)
     mode = mode and mode.strip().lower()
     if mode in (*STREET_MODES, TAXI):
         raise InputError(f"mode: {path} holds the times of transit; give a mode such as bus")

@@ -10,7 +10,7 @@ import numpy as np
 from dayweave.errors import InputError
 from dayweave.formats.reading import Source, read
 from dayweave.formats.support_csv import write_support
-from dayweave.formats.text import File, writing
+from dayweave.formats.text import File, keep_apart, writing
 from dayweave.formats.travel_times import Observation, read_records
 from dayweave.formats.yaml_writing import to_yaml
 from dayweave.model.clock import clock, parse_date, parse_time
@@ -42,6 +42,7 @@ def fit_travel_times(
 ) -> Fitted:
     """What `dayweave.fit` does with a CSV of travel times."""
     path = Path(records)
+    keep_apart(path, output, support_points)
     trips = read_records(
         path, weekends, {parse_date(each, "exclude") for each in exclude}, day_first
     )
