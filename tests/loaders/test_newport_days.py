@@ -67,7 +67,9 @@ def test_tickets_lower_what_a_change_costs(plan, store, tmp_path):
 
 
 def test_dearer_parking_is_no_gain(plan):
-    assert plan("driver", parking={"factor": 5}).value > plan("driver").value
+    cheap, dearer, dearest = (plan("driver", parking={"factor": each}) for each in (0.1, 0.3, 5))
+    assert cheap.main_mode == dearer.main_mode == "car"
+    assert cheap.value < dearer.value < dearest.value
 
 
 def test_a_long_walk_is_refused_and_a_taxi_is_taken(plan):
