@@ -95,13 +95,7 @@ def _tested(
 ) -> Tested:
     network, person = world.personalise(traveller, known, by_trip=False)
     person = world.with_uncertainty(person)
-    zones = tuple(zones_in_force(network, person))
-    undisturbed = SupportPoints(
-        probabilities=np.ones(1),
-        components=(),
-        zones=zones,
-        minutes=np.zeros((1, 0, len(zones)), np.int16),
-    )
+    undisturbed = SupportPoints.undisturbed(zones_in_force(network, person))
     supernetwork = Supernetwork(Problem.whole_day(network, person, undisturbed))
     path = path_of(supernetwork, plan)
     lines = world.choice_set(spelt_out(traveller.model), known).lines

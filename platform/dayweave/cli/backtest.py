@@ -8,7 +8,7 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Encoding, Json, Scenario, split
+from dayweave.cli.options import DayFirst, Encoding, Exclude, Json, Scenario, Weekends, split
 from dayweave.results.backtest import Backtest, finding, interval_text
 from dayweave.results.text import percent
 
@@ -29,14 +29,9 @@ def backtest(
     only: Annotated[
         list[str] | None, typer.Option(metavar="DATE,...", help="The dates to test on.")
     ] = None,
-    exclude: Annotated[
-        list[str] | None, typer.Option(metavar="DATE,...", help="Dates to leave out.")
-    ] = None,
-    weekends: Annotated[bool, typer.Option(help="Whether Saturdays and Sundays count.")] = True,
-    day_first: Annotated[
-        bool | None,
-        typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear."),
-    ] = None,
+    exclude: Exclude = None,
+    weekends: Weekends = True,
+    day_first: DayFirst = None,
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:

@@ -48,6 +48,12 @@ RealtimeHeader = Annotated[
         help="For an API key; repeatable. By default DAYWEAVE_REALTIME_HEADER.",
     ),
 ]
+Weekends = Annotated[bool, typer.Option(help="Whether Saturdays and Sundays count.")]
+Exclude = Annotated[list[str] | None, typer.Option(metavar="DATE,...", help="Dates to leave out.")]
+DayFirst = Annotated[
+    bool | None,
+    typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear."),
+]
 
 
 def split(values: list[str] | None) -> list[str]:

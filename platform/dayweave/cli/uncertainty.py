@@ -8,13 +8,16 @@ import typer
 import dayweave
 from dayweave.cli import console
 from dayweave.cli.options import (
+    DayFirst,
     Encoding,
+    Exclude,
     Json,
     Realtime,
     RealtimeHeader,
     Scenario,
     TimeLimit,
     Traveller,
+    Weekends,
     pair,
     split,
 )
@@ -121,14 +124,9 @@ def fit(
     zones: Annotated[
         list[str] | None, typer.Option(metavar="HH:MM,...", help="By default the hours.")
     ] = None,
-    weekends: Annotated[bool, typer.Option(help="Whether Saturdays and Sundays count.")] = True,
-    exclude: Annotated[
-        list[str] | None, typer.Option(metavar="DATE,...", help="Dates to leave out.")
-    ] = None,
-    day_first: Annotated[
-        bool | None,
-        typer.Option("--day-first/--month-first", help="How to read 01/02/2024, if it is unclear."),
-    ] = None,
+    weekends: Weekends = True,
+    exclude: Exclude = None,
+    day_first: DayFirst = None,
     encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:

@@ -7,8 +7,6 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-import numpy as np
-
 from dayweave.diagnosis.least import Found, least, minutes_needed, percent_late
 from dayweave.diagnosis.limits import MOST_SHIFT, Limit, limits_of, loosened, only, with_traveller
 from dayweave.diagnosis.wording import name_of, remedy, stated
@@ -105,13 +103,7 @@ class _Trials:
         if not self.problem.support.trips or self._timing != "committed":
             return False
         problem = with_traveller(self.problem, reliability=0)
-        zones = problem.support.zones
-        undisturbed = SupportPoints(
-            probabilities=np.ones(1),
-            components=(),
-            zones=zones,
-            minutes=np.zeros((1, 0, len(zones)), np.int16),
-        )
+        undisturbed = SupportPoints.undisturbed(problem.support.zones)
         return not self._feasible(problem) and self._feasible(replace(problem, support=undisturbed))
 
     def fewest_activities(self) -> list[str]:

@@ -45,6 +45,16 @@ class SupportPoints:
     minutes: Int16[ByPoint, ByComponent, ByZone]
     trips: Mapping[str, Int16[ByPoint, ByTrip, ByStop]] = field(default_factory=dict)
 
+    @staticmethod
+    def undisturbed(zones: tuple[int, ...]) -> "SupportPoints":
+        """One day, with no delay."""
+        return SupportPoints(
+            probabilities=np.ones(1),
+            components=(),
+            zones=zones,
+            minutes=np.zeros((1, 0, len(zones)), np.int16),
+        )
+
     def __len__(self) -> int:
         return len(self.probabilities)
 
