@@ -210,5 +210,6 @@ def test_replanning_follows_the_ride_that_is_awaited_or_under_way(store, scenari
 
 def test_a_day_that_an_alert_makes_impossible_says_so(store, scenario, live):
     strike = live(alert({"route_type": 3}, text="Str\x1bike\u202e"))
-    with pytest.raises(dayweave.Infeasible, match=r"with live data(.|\n)*: Strike$"):
+    with pytest.raises(dayweave.Infeasible, match=r"with live data(.|\n)*: Strike$") as raised:
         store.plan(scenario, realtime=strike)
+    assert raised.value.to_dict()["reason"] == str(raised.value)

@@ -311,7 +311,8 @@ class Planner:
             return error
         closures = map(alert_text, self.world.today.closing_alerts()[:_MOST_ALERTS])
         note = "That is with live data; `dayweave plan` without it gives the ordinary plan."
-        return Infeasible("\n".join([str(error), note, *closures]), error.to_dict())
+        reason = "\n".join([str(error), note, *closures])
+        return Infeasible(reason, error.to_dict() | {"reason": reason})
 
     def _replan(
         self,
