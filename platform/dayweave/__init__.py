@@ -12,14 +12,18 @@ if TYPE_CHECKING:
     from dayweave.api.connection import Connection, connect
     from dayweave.api.files import solve
     from dayweave.api.fitting import fit
+    from dayweave.model.household import Household
     from dayweave.model.network import Network
     from dayweave.model.traveller import Traveller
     from dayweave.results.containers import Plans, Summary, Table
+    from dayweave.results.household import HouseholdPlan
     from dayweave.results.plan import Plan, Step
 
 __all__ = [
     "Connection",
     "DayweaveError",
+    "Household",
+    "HouseholdPlan",
     "Infeasible",
     "InputError",
     "Network",
@@ -41,6 +45,8 @@ _MODULES = {
     "connect": "api.connection",
     "fit": "api.fitting",
     "solve": "api.files",
+    "Household": "model.household",
+    "HouseholdPlan": "results.household",
     "Network": "model.network",
     "Plan": "results.plan",
     "Step": "results.plan",

@@ -56,8 +56,12 @@ def everything(store, scenario):
     return sorted(json.dumps(list(map(lasting, row.values())), sort_keys=True) for row in rows)
 
 
+def outcomes(done):
+    return [outcome for each in done for outcome in each.outcomes.values()]
+
+
 def kinds(done):
-    return [type(each.outcome) for each in done]
+    return list(map(type, outcomes(done)))
 
 
 def planned(store, scenario):
@@ -74,7 +78,7 @@ def test_a_group_stores_what_its_members_do_alone(store, db, people, paths_only,
         plan_group(planner_of(db, alone), job, [each])
     assert everything(store, people) == everything(store, alone)
     assert invariants(store, people) == []
-    check_stored_plan(store, done[1].outcome, tmp_path)
+    check_stored_plan(store, outcomes(done)[1], tmp_path)
 
 
 @pytest.mark.parametrize("is_staged", [False, True])
@@ -117,10 +121,10 @@ def during(monkeypatch, traveller, act):
     plan = Planner.plan
 
     def planning(self, given, *arguments):
-        outcome = plan(self, given, *arguments)
+        (outcome,) = plan(self, given, *arguments)
         if given.record.id == traveller:
             act(outcome)
-        return outcome
+        return [outcome]
 
     monkeypatch.setattr(Planner, "plan", planning)
 
@@ -142,7 +146,7 @@ def test_one_who_raises_does_not_fail_the_others(store, db, people, monkeypatch,
         dayweave.InputError,
         dayweave.Plan,
     ]
-    assert "b: unexpected" in str(done[1].outcome) and planned(store, people) == ["a", "d"]
+    assert "b: unexpected" in str(outcomes(done)[1]) and planned(store, people) == ["a", "d"]
 
 
 def test_changes_meanwhile_touch_only_their_travellers(store, db, people, monkeypatch):
@@ -152,7 +156,7 @@ def test_changes_meanwhile_touch_only_their_travellers(store, db, people, monkey
 
     monkeypatch.setattr(groups, "_LONGEST_WAIT", 600)  # so that nothing is written before them
     during(monkeypatch, "d", change)
-    a, b, _, d = (each.outcome for each in plan_group(planner_of(db, people), JOB, list(PEOPLE)))
+    a, b, _, d = outcomes(plan_group(planner_of(db, people), JOB, list(PEOPLE)))
     assert (a.stale, type(b), d.stale) == (True, dayweave.InputError, False)
     assert store.show(people, "a").stale
     assert [row["failure"] for row in store.travellers(people)] == [None] * 3

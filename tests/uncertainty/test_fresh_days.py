@@ -7,9 +7,10 @@ from scipy import stats
 import dayweave
 import known
 from dayweave.model import polyline
+from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.planning import solving
-from dayweave.planning.days import modelled, simulate
+from dayweave.planning.days import simulate, tuned
 from dayweave.solver.budget import Budget
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.uncertainty.days import SIMULATION, DayModel, Seen
@@ -228,7 +229,8 @@ def test_points_from_the_usual_prices_are_tuned_again_only_for_a_plan_that_needs
         values, weights = [], set()
         for toll in (0, 1, 5):
             model = DayModel(town(toll), person)
-            problem = modelled(town(toll), person, model, Budget(), town(0) if toll else None)
+            problem = Problem.whole_day(town(toll), person, make_points(model))
+            problem = tuned(problem, model, Budget(), town(0) if toll else None)
             supernetwork = Supernetwork(problem)
             plan = solving.solve(supernetwork, Request(), Budget()).plan
             assert simulate(supernetwork, plan, model)["on_time"] >= 0.945

@@ -27,7 +27,7 @@ from dayweave.results.summaries import (
     Trip,
 )
 from dayweave.scenarios.listings import city_summary, scenario_summary, traveller_row
-from dayweave.store import cities, plans, queries, scenarios, travellers
+from dayweave.store import cities, households, plans, queries, scenarios, travellers
 from dayweave.store.database import Database
 
 if TYPE_CHECKING:
@@ -237,6 +237,7 @@ class Connection:
     ) -> list[str]:
         """Add travellers, and give their ids. A known id is replaced, which makes its plan stale.
 
+        A household's members are travellers too, and a change to one makes them all stale.
         A bad file, dict or model is an error, and nothing is added. A folder, a table or a MATSim
         file is a population: its bad members are recorded with the reason, and the rest are added.
         `crs` is the projection of x and y, and `encoding` that of text which is not UTF-8.
@@ -279,18 +280,18 @@ class Connection:
         )
 
     def remove_traveller(self, scenario: str, traveller: str) -> None:
-        """Remove a traveller with their plans."""
-        travellers.remove(self._db, scenario, traveller)
+        """Remove a traveller with their plans, or a household with its members."""
+        from dayweave.scenarios import membership
+
+        membership.remove(self._db, scenario, traveller)
 
     def export_traveller(self, scenario: str, traveller: str, folder: File) -> list[Path]:
         """Write a traveller's personal network, their file and their support points, for `solve` to
-        read.
+        read. Each member of a household gets a folder, with their role in its agreement.
         """
-        from dayweave.planning.planner import planner_of
-        from dayweave.planning.problem_files import write_problem
+        from dayweave.scenarios.exports import export_problems
 
-        record = travellers.find(self._db, scenario, traveller)
-        return write_problem(planner_of(self._db, scenario).problem(record), Path(folder))
+        return export_problems(self._db, scenario, traveller, Path(folder))
 
     def plan_each(
         self,
@@ -312,6 +313,7 @@ class Connection:
         """Plan these travellers, or all, and give each id with its stored plan or its error,
         holding few in memory.
 
+        A household, or any member of it, stands for all its members.
         Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork
         is stored. The work goes to so many local `workers`, or to a Dask `scheduler`. `realtime` is
         as for `trip`, and the other options are those of `solve`.
@@ -374,14 +376,16 @@ class Connection:
         )
         return gathered(outcomes, ids)
 
-    def show(self, scenario: str, traveller: str) -> Plan:
-        """A traveller's current plan."""
+    def show(self, scenario: str, traveller: str) -> Plan | Any:
+        """A traveller's current plan; or for a household's id, its `HouseholdPlan`."""
+        if record := households.find(self._db, scenario, traveller):
+            return households.current(self._db, scenario, record)
         return plans.current(self._db, scenario, traveller)
 
     def simulate(
         self, scenario: str, traveller: str, *, days: int = DAYS, seed: int = 0
     ) -> Simulation:
-        """How a traveller's current plan does on fresh days.
+        """How a traveller's current plan does on fresh days, or a household's plans together.
 
         The defaults give the plan's own `simulated`.
         """

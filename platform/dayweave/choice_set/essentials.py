@@ -63,4 +63,5 @@ def _essential_activity(activity: Activity) -> Activity:
         in_vehicle=activity.in_vehicle,
         mode=activity.mode,
         break_for=activity.break_for,
+        household=activity.household,
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -223,6 +223,8 @@ class _Placer:
             return []
         anchors = positions(self._anchors)
         where = finding.spots_of(self._atlas, wanted)
+        if activity.household:
+            return self._nearest_to_home(activity, option, matches, where)
         spots = in_space(anchors)
         crow = cdist(spots, np.vstack([spots, where]))
         nearest = np.argsort(self._detours(crow), kind="stable")
@@ -244,6 +246,16 @@ class _Placer:
                 others = [each for each in best[1:] if not _is_same_place(local.found, each.found)]
                 best = [best[0], local, *others]
         return best[: option.count]
+
+    def _nearest_to_home(
+        self, activity: Activity, option: Option, matches: list[Found], where: Array
+    ) -> list[Choice]:
+        """The open places within reach, in an order that is the same for all who live there."""
+        order = cdist(in_space(positions([self.home])), where)[0].argsort(kind="stable")
+        if not (nearest := self._open(activity, option, matches, order, option.count + _SHORTLIST)):
+            return []
+        minutes = self._atlas.minutes("walk", self.home, np.array([e.found.at for e in nearest]))
+        return list(compress(nearest, np.isfinite(minutes)))[: option.count]
 
     def _open(
         self, activity: Activity, option: Option, matches: list[Found], order: Array, most: int

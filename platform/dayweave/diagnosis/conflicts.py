@@ -15,6 +15,7 @@ from dayweave.model.network import STREET_MODES
 from dayweave.model.objective import Objective
 from dayweave.model.problem import Problem
 from dayweave.model.support import SupportPoints
+from dayweave.results.words import listing
 from dayweave.solver.budget import Budget, Exhausted
 from dayweave.solver.search import Search
 from dayweave.supernetwork.product import Supernetwork
@@ -63,7 +64,7 @@ def explain(problem: Problem, timing: str, budget: Budget) -> Infeasible:
 
 
 def _conflict(problem: Problem, activities: list[str], *, has_limits: bool) -> str:
-    names = " and ".join(filter(None, [", ".join(activities[:-1]), *activities[-1:]]))
+    names = listing(activities)
     end = name_of(problem, problem.end)
     if has_limits:
         all_of = "all " * (len(activities) > 2)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.network import Parking, Place
 from dayweave.model.problem import Problem
-from dayweave.model.traveller import Activity, Option
+from dayweave.model.traveller import Activity, Option, among_themselves
 
 MOST_SHIFT = 24 * 60
 _OF_PARKING = {"max_stay": "max_stay", "customers": "customers", "parking_hours": "hours"}
@@ -101,16 +101,8 @@ def with_traveller(problem: Problem, **changes: Any) -> Problem:
 
 def only(problem: Problem, activities: set[str]) -> Problem:
     """The problem with just these activities."""
-
-    def among(activity: Activity) -> Activity:
-        changes = {
-            key: [other for other in getattr(activity, key) if other in activities]
-            for key in ("after", "break_for")
-        }
-        return activity.model_copy(update=changes)
-
-    kept = [among(each) for each in problem.traveller.activities if each.id in activities]
-    return with_traveller(problem, activities=kept)
+    kept = [each for each in problem.traveller.activities if each.id in activities]
+    return with_traveller(problem, activities=among_themselves(kept))
 
 
 def loosened(problem: Problem, shifts: Shifts) -> Problem:

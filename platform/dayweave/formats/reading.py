@@ -3,18 +3,21 @@ remedy.
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from pydantic import ValidationError
+from typing_extensions import TypeIs
 
 from dayweave.errors import InputError
 from dayweave.formats import documents
 from dayweave.formats.text import read_text
 from dayweave.model.fields import FieldError, Location, Record
+from dayweave.model.household import Household
+from dayweave.model.traveller import Traveller
 
 R = TypeVar("R", bound=Record)
 Source = str | os.PathLike[str] | Mapping[str, Any] | Record
@@ -42,6 +45,8 @@ class Read(Generic[R]):
     model: R
     origin: str
     document: documents.Document | None = None  # if it is from a file
+    # If the model was made from a part of its source: where each of its fields stands there.
+    in_source: Callable[[Location], Location] = lambda location: location
 
     @contextmanager
     def blame(self) -> Iterator[None]:
@@ -49,17 +54,41 @@ class Read(Generic[R]):
         try:
             yield
         except FieldError as error:
-            faults = [_Fault(location=error.location, problem=str(error))]
+            faults = [_Fault(location=self.in_source(error.location), problem=str(error))]
             raise InputError(_messages(self.origin, self.document, faults)[0]) from None
 
 
 def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
     """Check a file, a dict or a model of this kind. `origin` says where a dict came from."""
-    label = origin or kind.__name__.lower()
     if isinstance(source, kind):
-        return Read(model=source, origin=label)
+        return Read(model=source, origin=origin or kind.__name__.lower())
+    return _checked(kind, *_data(kind, source, origin))
+
+
+def read_people(source: Source, origin: str = "") -> Read[Traveller] | Read[Household]:
+    """Check a household if the source has `members`, and otherwise a traveller."""
+    if isinstance(source, Household):
+        return read(Household, source, origin)
+    if isinstance(source, Traveller):
+        return read(Traveller, source, origin)
+    data, label, document = _data(Traveller, source, origin)
+    if "members" in data:
+        return _checked(Household, data, label if document or origin else "household", document)
+    return _checked(Traveller, data, label, document)
+
+
+def is_household(people: Read[Traveller] | Read[Household]) -> TypeIs[Read[Household]]:
+    """Which of the two `read_people` gave."""
+    return isinstance(people.model, Household)
+
+
+def _data(
+    kind: type[Record], source: Source, origin: str
+) -> tuple[dict[str, Any], str, documents.Document | None]:
+    """What a source holds, what to call it, and its document if it is a file."""
+    label = origin or kind.__name__.lower()
     if isinstance(source, Mapping):
-        return _checked(kind, dict(source), label, None)
+        return dict(source), label, None
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{label}: give a path, a dict or a {kind.__name__}, not a {type(source).__name__}"
@@ -74,7 +103,7 @@ def read(kind: type[R], source: Source, origin: str = "") -> Read[R]:
         raise InputError(
             f"{path}: is not a {label} file; it must hold keys with values, in YAML or JSON"
         )
-    return _checked(kind, data or {}, str(path), document)
+    return data or {}, str(path), document
 
 
 def _checked(

@@ -1,6 +1,7 @@
 """The traveller file: one person's activities, vehicles, preferences and objective."""
 
 import math
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any, ClassVar, Self
 
@@ -15,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.fields import (
     Amount,
     Delay,
@@ -156,6 +158,13 @@ class Option(Terms):
             raise ValueError("give either a `place` or tags to `find`")
         return self
 
+    def begun_between(self, first: int, last: int) -> "Option":
+        """The same, but that it opens no sooner than one minute and must start by another."""
+        opening, closing = self.window or (0, LAST_MINUTE)
+        opening = max(opening, first)
+        window = opening, max(closing, opening)
+        return self.model_copy(update={"window": window, "start_by": last})
+
     def resumed_after(self, minutes: int) -> "Option":
         """What is left after so many minutes: nothing that concerns the start or is paid once."""
         left = (self.minutes or 0) - minutes
@@ -172,7 +181,10 @@ def as_option(value: Any) -> Any:
 
 
 class Activity(Terms):
-    """Something to do once, in one of the ways listed in `at`."""
+    """Something to do once, in one of the ways listed in `at`.
+
+    All who do it with one `household` meet the same delay, and `find` the same places.
+    """
 
     id: Name
     at: Annotated[Several[Annotated[Option, BeforeValidator(as_option)]], BeforeValidator(listed)]
@@ -184,6 +196,7 @@ class Activity(Terms):
     break_for: Annotated[Values[Name], BeforeValidator(listed)] = []
     type: Name | None = None
     attributes: Attributes = {}
+    household: Name | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -236,6 +249,7 @@ class Traveller(Record):
         "max_walk": _LONGEST_WALK,
         "season_ticket": "write `passes: [city]`, or the name of another ticket",
         "taxi": "write `hires: [taxi]`",
+        **dict.fromkeys(("tasks", "together", "handovers"), "this is for a file with `members`"),
     }
 
     id: Name = "traveller"
@@ -269,57 +283,89 @@ class Traveller(Record):
     end_type: Name | None = None
 
     @model_validator(mode="after")
-    def _check_modes(self) -> Self:
-        for index, vehicle in enumerate(self.vehicles):
-            if vehicle not in VEHICLES:
-                remedy = did_you_mean(vehicle, VEHICLES)
-                if not remedy.startswith("did"):
-                    remedy += f", or write `hires: [{vehicle}]`"
-                raise FieldError(("vehicles", index), f"unknown vehicle; {remedy}")
-            if vehicle in self.vehicles[:index]:
-                raise FieldError(("vehicles", index), f"'{vehicle}' is listed twice; keep one")
-        for vehicle in self.available:
-            if vehicle not in VEHICLES:
-                fault = f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}"
-                raise FieldError(("available", vehicle), fault)
-        for index, mode in enumerate(self.hires):
-            if mode in STREET_MODES:
-                fault = f"'{mode}' is not hired; list one's own car or bike under `vehicles`"
-                raise FieldError(("hires", index), fault)
-        for index, activity in enumerate(self.activities):
-            if activity.mode in VEHICLES and activity.mode not in self.vehicles:
-                fault = f"there is no '{activity.mode}' under `vehicles`; add it there"
-                raise FieldError(("activities", index, "mode"), fault)
+    def _check(self) -> Self:
+        check_day(self)
         return self
 
-    @model_validator(mode="after")
-    def _check_activities(self) -> Self:
-        if len(self.activities) > MOST_ACTIVITIES:
-            raise FieldError(
-                ("activities",), f"a day holds at most {MOST_ACTIVITIES}; merge or drop some"
-            )
-        names = [activity.id for activity in self.activities]
-        require_unique(names, "activities")
-        for index, activity in enumerate(self.activities):
-            for key in ("after", "break_for"):
-                for other in getattr(activity, key):
-                    if other not in names:
-                        problem = f"'{other}' is not an activity; {did_you_mean(other, names)}"
-                        raise FieldError(("activities", index, key), problem)
-        broken = [index for index, each in enumerate(self.activities) if each.break_for]
-        for index in broken:
-            if index != broken[0]:
-                problem = "only one activity a day may be broken; write this one as two"
-                raise FieldError(("activities", index, "break_for"), problem)
-            if names[index] in self.activities[index].break_for:
-                problem = "name the other activities that may interrupt this one"
-                raise FieldError(("activities", index, "break_for"), problem)
-        try:
-            TopologicalSorter(
-                {activity.id: activity.after for activity in self.activities}
-            ).prepare()
-        except CycleError as error:
-            circle = error.args[1]
-            problem = f"the order runs in a circle ({' before '.join(circle)}); remove one `after`"
-            raise FieldError(("activities", names.index(circle[0]), "after"), problem) from None
-        return self
+
+def check_day(traveller: Traveller) -> None:
+    """Raise a `FieldError` where a traveller's vehicles and activities do not go together."""
+    check_vehicles(traveller.vehicles)
+    _check_modes(traveller)
+    _check_activities(traveller.activities)
+
+
+def check_vehicles(vehicles: list[str]) -> None:
+    """Each must be known, and listed once."""
+    for index, vehicle in enumerate(vehicles):
+        if vehicle not in VEHICLES:
+            remedy = did_you_mean(vehicle, VEHICLES)
+            if not remedy.startswith("did"):
+                remedy += f", or write `hires: [{vehicle}]`"
+            raise FieldError(("vehicles", index), f"unknown vehicle; {remedy}")
+        if vehicle in vehicles[:index]:
+            raise FieldError(("vehicles", index), f"'{vehicle}' is listed twice; keep one")
+
+
+def _check_modes(traveller: Traveller) -> None:
+    for vehicle in traveller.available:
+        if vehicle not in VEHICLES:
+            fault = f"unknown vehicle; {did_you_mean(vehicle, VEHICLES)}"
+            raise FieldError(("available", vehicle), fault)
+    for index, mode in enumerate(traveller.hires):
+        if mode in STREET_MODES:
+            fault = f"'{mode}' is not hired; list one's own car or bike under `vehicles`"
+            raise FieldError(("hires", index), fault)
+    for index, activity in enumerate(traveller.activities):
+        if activity.mode in VEHICLES and activity.mode not in traveller.vehicles:
+            fault = f"there is no '{activity.mode}' under `vehicles`; add it there"
+            raise FieldError(("activities", index, "mode"), fault)
+
+
+def _check_activities(activities: list[Activity]) -> None:
+    if len(activities) > MOST_ACTIVITIES:
+        raise FieldError(
+            ("activities",), f"a day holds at most {MOST_ACTIVITIES}; merge or drop some"
+        )
+    names = [activity.id for activity in activities]
+    require_unique(names, "activities")
+    check_names(activities, names, "activities")
+    broken = [index for index, each in enumerate(activities) if each.break_for]
+    for index in broken:
+        if index != broken[0]:
+            problem = "only one activity a day may be broken; write this one as two"
+            raise FieldError(("activities", index, "break_for"), problem)
+        if names[index] in activities[index].break_for:
+            problem = "name the other activities that may interrupt this one"
+            raise FieldError(("activities", index, "break_for"), problem)
+    try:
+        TopologicalSorter({activity.id: activity.after for activity in activities}).prepare()
+    except CycleError as error:
+        circle = error.args[1]
+        problem = f"the order runs in a circle ({' before '.join(circle)}); remove one `after`"
+        raise FieldError(("activities", names.index(circle[0]), "after"), problem) from None
+
+
+def check_names(activities: Sequence[Activity], known: list[str], *field: str | int) -> None:
+    """The activities that these name must be `known`."""
+    for index, activity in enumerate(activities):
+        for key in ("after", "break_for"):
+            for other in getattr(activity, key):
+                if other not in known:
+                    problem = f"'{other}' is not an activity; {did_you_mean(other, known)}"
+                    raise FieldError((*field, index, key), problem)
+
+
+def among_themselves(activities: Sequence[Activity]) -> list[Activity]:
+    """Some activities, without what they say of any others."""
+    names = {activity.id for activity in activities}
+
+    def among(activity: Activity) -> Activity:
+        changes = {
+            key: [other for other in getattr(activity, key) if other in names]
+            for key in ("after", "break_for")
+            if not names.issuperset(getattr(activity, key))
+        }
+        return activity.model_copy(update=changes) if changes else activity
+
+    return [among(activity) for activity in activities]

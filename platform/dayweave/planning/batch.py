@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache, partial
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,10 +22,11 @@ from dayweave.progress import advance, log
 from dayweave.results.containers import Plans
 from dayweave.results.plan import Plan
 from dayweave.solver.threads import cores
-from dayweave.store import failures, plans, travellers
+from dayweave.store import failures, households, plans, travellers
 from dayweave.store.database import Database
 from dayweave.store.outcomes import PlanOrError
 from dayweave.store.server import Address
+from dayweave.store.travellers import TravellerRecord
 
 _FEW = 12  # travellers, for whom starting workers would take longer than it saves
 
@@ -47,7 +49,7 @@ def plan_each(
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
     planner = planner_of(db, scenario)
-    ids = travellers.ids(db, scenario, wanted)
+    ids = _with_households(db, scenario, wanted)
     with stored(db, scenario, planner.world.city, batch.feeds) as live:
         if live:
             planner = planner_of(db, scenario, live)
@@ -65,41 +67,66 @@ def plan_each(
         )
 
 
+def _with_households(db: Database, scenario: str, wanted: Sequence[str]) -> list[str]:
+    """The travellers who are named, or all. Members come together, and none without the others."""
+    ids = travellers.ids(db, scenario, households.travellers_in(db, scenario, wanted))
+    if wanted:
+        theirs = {each.household for each in travellers.records(db, scenario, ids)}
+        found = households.records(db, scenario, filter(None, theirs))
+        parties = [each.members for each in found]
+    else:
+        parties = list(households.members_of_each(db, scenario).values())
+    party_of = {member: party for party in parties for member in party}
+    return list(dict.fromkeys(member for each in ids for member in party_of.get(each, [each])))
+
+
+def _is_up_to_date(planner: Planner, record: TravellerRecord, batch: Batch) -> bool:
+    is_stored = batch.paths_only or record.stored == planner.world.inputs(record)
+    return record.planned in _same_tasks(planner, record, batch) and not record.stale and is_stored
+
+
+def _same_tasks(planner: Planner, record: TravellerRecord, batch: Batch) -> set[str]:
+    """The fingerprints of the work that need not be done again."""
+    if batch.force:
+        return set()
+    return {planner.task(record, batch.request, settled=each) for each in (True, False)}
+
+
 def _plan_each(
     db: Database, planner: Planner, ids: list[str], batch: Batch
 ) -> Iterator[tuple[str, PlanOrError]]:
     scenario = planner.world.scenario.name
     up_to_date = []
     to_plan = []
-    for record in travellers.records(db, scenario, ids):
-        same_tasks = {planner.task(record, batch.request, settled=each) for each in (True, False)}
-        if batch.force:
-            same_tasks = set()
-        is_stored = batch.paths_only or record.stored == planner.world.inputs(record)
-        if error := failures.remembered(record, same_tasks):
-            yield record.id, error
-        elif record.planned in same_tasks and not record.stale and is_stored:
-            up_to_date.append(record.id)
+    records = travellers.records(db, scenario, ids)
+    for _, members in groupby(records, lambda each: (each.household, each.household or each.id)):
+        party = list(members)
+        if error := failures.remembered(party[0], _same_tasks(planner, party[0], batch)):
+            yield from ((each.id, error) for each in party)
+        elif all(_is_up_to_date(planner, each, batch) for each in party):
+            up_to_date += [each.id for each in party]
         else:
-            to_plan.append(record.id)
+            to_plan.append([each.id for each in party])
+    count = sum(map(len, to_plan))
     if to_plan and (advice := planner.world.city.advice):
         log.info("%s", advice)
     if up_to_date:
-        counts = len(up_to_date), len(up_to_date) + len(to_plan)
+        counts = len(up_to_date), len(up_to_date) + count
         log.info("Up to date, and not planned again without --force: %d of %d.", *counts)
     yield from ((plan.traveller, plan) for plan in plans.each_current(db, scenario, up_to_date))
-    outcomes = zip(to_plan, _outcomes(db, planner, to_plan, batch), strict=True)
-    for count, outcome in enumerate(outcomes, 1):
-        advance("Planning", count, len(to_plan))
+    for done, outcome in enumerate(_outcomes(db, planner, to_plan, batch), 1):
+        advance("Planning", done, count)
         yield outcome
 
 
 def gathered(outcomes: Iterable[tuple[str, PlanOrError]], wanted: Sequence[str]) -> Plans:
     """The plans in the order of their ids. An error is raised if it was named or all failed."""
     by_id = dict(outcomes)
-    ordered = [by_id[each] for each in dict.fromkeys(wanted) or sorted(by_id) if each in by_id]
+    in_order = dict.fromkeys([*wanted, *(by_id if wanted else sorted(by_id))])
+    ordered = [by_id[each] for each in in_order if each in by_id]
     found = Plans(each for each in ordered if isinstance(each, Plan))
-    for error in (each for each in ordered if isinstance(each, DayweaveError)):
+    errors = {str(each): each for each in ordered if isinstance(each, DayweaveError)}
+    for error in errors.values():  # once for all the members of a household
         if wanted or not found:
             raise error
         log.warning("%s", error)
@@ -107,16 +134,19 @@ def gathered(outcomes: Iterable[tuple[str, PlanOrError]], wanted: Sequence[str])
 
 
 def _outcomes(
-    db: Database, planner: Planner, ids: list[str], batch: Batch
-) -> Iterator[PlanOrError]:
-    for traveller, done in zip(ids, _planned(db, planner, ids, batch), strict=True):
+    db: Database, planner: Planner, parties: list[list[str]], batch: Batch
+) -> Iterator[tuple[str, PlanOrError]]:
+    firsts = [party[0] for party in parties]
+    for party, done in zip(parties, _planned(db, planner, firsts, batch), strict=True):
         if isinstance(done, DayweaveError):
-            yield DayweaveError(f"{traveller}: {done}")
-            continue
+            done = Done(outcomes={party[0]: DayweaveError(f"{party[0]}: {done}")}, messages=[])
         for message in done.messages:
-            if not (message.is_detail and len(ids) > _FEW):
+            if not (message.is_detail and len(parties) > _FEW):
                 log.log(message.level, "%s", message.text)
-        yield done.outcome
+        outcomes = done.outcomes
+        if not done.is_planned:
+            outcomes = dict.fromkeys(party, next(iter(outcomes.values()))) | outcomes
+        yield from outcomes.items()
 
 
 def _planned(
@@ -132,7 +162,7 @@ def _planned(
     else:  # one who is planned here compiles the kernels once for all local workers
         here = 0 if mark.exists() else 1
     for count, done in enumerate(mapped_here(partial(plan_group, planner, job), ids[:here])):
-        if not count and isinstance(done.outcome, Plan):
+        if not count and done.is_planned:
             with suppress(OSError):
                 mark.touch()
         yield done

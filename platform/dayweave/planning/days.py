@@ -21,23 +21,26 @@ from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import components_of
 from dayweave.supernetwork.retracing import path_of
 from dayweave.supernetwork.simulation import figures
+from dayweave.supernetwork.steps.outcome import Days
 from dayweave.uncertainty.days import SIMULATION, DayModel, check_days
 from dayweave.uncertainty.points import make_points
+
+SUPPLIED = "the supplied support points"
 
 _MADE_FROM: WeakKeyDictionary[Problem, DayModel] = WeakKeyDictionary()
 
 
-def modelled(
-    network: Network,
-    traveller: Traveller,
-    model: DayModel,
-    budget: Budget,
-    at_usual_prices: Network | None = None,
-) -> Problem:
+def modelled(network: Network, traveller: Traveller, model: DayModel, budget: Budget) -> Problem:
     """A whole day's problem, on points that are made from the model."""
     with budget.paused():
         support = make_points(model)
-    problem = Problem.whole_day(network, traveller, support)
+    return tuned(Problem.whole_day(network, traveller, support), model, budget)
+
+
+def tuned(
+    problem: Problem, model: DayModel, budget: Budget, at_usual_prices: Network | None = None
+) -> Problem:
+    """One whose points were made from the model, with those that make it reliable."""
     problem = make_reliable(problem, model, budget, at_usual_prices)
     _MADE_FROM[problem] = model
     return problem
@@ -52,22 +55,29 @@ def simulate(
     supernetwork: Supernetwork, plan: Plan, model: DayModel | None, days: int = DAYS, seed: int = 0
 ) -> Simulated:
     """Replay a plan on fresh days from the model, or without one on draws of the support points."""
-    if not 1 <= days <= MOST_DAYS or seed < 0:
-        raise InputError(f"Ask for 1 to {MOST_DAYS:,} days, and a seed of 0 or more")
     path = path_of(supernetwork, plan)
-    needed = components_of(supernetwork, path)
+    found = figures(supernetwork, path, days_for(supernetwork, path, model, days, seed))
     if model:
-        found = figures(supernetwork, path, model.first_days(SIMULATION + seed, days, needed))
         found["recorded_days"] = _recorded_days(supernetwork, path, model)
         sources = {"records" if each else "assumptions" for each in found["recorded_days"].values()}
         found["rests_on"] = " and ".join(sorted(sources, reverse=True)) or "assumptions"
         return found
-    drawn = resampled(supernetwork.problem.support, needed, days, seed)
-    found = figures(supernetwork, path, drawn)
-    found["drawn_from"] = "the supplied support points"
+    found["drawn_from"] = SUPPLIED
     found["recorded_days"] = {}
     found["rests_on"] = "support points"
     return found
+
+
+def days_for(
+    supernetwork: Supernetwork, path: Hops, model: DayModel | None, days: int, seed: int
+) -> Days:
+    """Those on which a path is simulated. With one seed, all travellers meet the same."""
+    if not 1 <= days <= MOST_DAYS or seed < 0:
+        raise InputError(f"Ask for 1 to {MOST_DAYS:,} days, and a seed of 0 or more")
+    needed = components_of(supernetwork, path)
+    if model:
+        return model.first_days(SIMULATION + seed, days, needed)
+    return resampled(supernetwork.problem.support, needed, days, seed)
 
 
 def resampled(points: SupportPoints, components: set[str], days: int, seed: int) -> SupportPoints:

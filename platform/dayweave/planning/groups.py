@@ -1,4 +1,7 @@
-"""Plans a group of travellers, who are read in one query and written in one transaction."""
+"""Plans a group of parties, who are read in one query and written in one transaction.
+
+A party is a traveller, or the household that a member stands for.
+"""
 
 import logging
 import threading
@@ -12,6 +15,7 @@ from dayweave.errors import DayweaveError, StoreError
 from dayweave.model.request import Request
 from dayweave.planning.planner import Planner
 from dayweave.progress import Stages, log
+from dayweave.results.plan import Plan
 from dayweave.store.names import unknown
 from dayweave.store.outcomes import Outcome, PlanOrError
 
@@ -35,43 +39,57 @@ class Message(NamedTuple):
 
 
 class Done(NamedTuple):
-    """A traveller's stored plan or their error, with what the run may want to show."""
+    """By traveller, their stored plan or their error; and what the run may want to show.
 
-    outcome: PlanOrError
+    An error that stopped a whole household may stand only under the member who was asked for.
+    """
+
+    outcomes: dict[str, PlanOrError]
     messages: list[Message]
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether they have plans."""
+        return all(isinstance(each, Plan) for each in self.outcomes.values())
 
 
 @dataclass
-class _Member:
-    """A traveller on their way through a group."""
+class _Party:
+    """One on its way through a group, under the `id` of a traveller."""
 
     id: str
+    household: str | None = None
     stages: Stages = field(default_factory=Stages)
     messages: list[Message] = field(default_factory=list)
-    given: PlanOrError | None = None
+    given: dict[str, PlanOrError] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.household or self.id
 
     def done(self) -> Done:
-        assert self.given is not None
-        if not isinstance(self.given, DayweaveError):
+        done = Done(outcomes=self.given, messages=self.messages)
+        if done.is_planned:
             times = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in self.stages.items())
-            text = f"Planned {self.id} in {sum(self.stages.values()):.2f} s ({times})"
+            text = f"Planned {self.name} in {sum(self.stages.values()):.2f} s ({times})"
             self.messages.append(Message(level=logging.INFO, text=text, is_detail=True))
-        return Done(outcome=self.given, messages=self.messages)
+        return done
 
 
 def plan_group(planner: Planner, job: Job, ids: Sequence[str]) -> list[Done]:
     """Plan and store some travellers. Only a failure of the store is raised for all of them."""
-    members = [_Member(each) for each in ids]
-    with _held_back(members[0].messages):  # what opening the city has to say
+    parties = [_Party(each) for each in ids]
+    with _held_back(parties[0].messages):  # what opening the city has to say
         givens = planner.read(ids)
     with _Outbox(planner, job).opened() as outbox:
-        for member in members:
-            with _held_back(member.messages), _blamed(member, job):
-                if (given := givens.get(member.id)) is None:
+        for party in parties:
+            with _held_back(party.messages), _blamed(party, job):
+                if (given := givens.get(party.id)) is None:
                     scenario = planner.world.scenario.name
-                    raise unknown(f"traveller in {scenario} called", member.id, [])
-                outbox.put(member, planner.plan(given, job.request, job.paths_only, member.stages))
-    return [member.done() for member in members]
+                    raise unknown(f"traveller in {scenario} called", party.id, [])
+                party.household = given.record.household
+                outbox.put(party, planner.plan(given, job.request, job.paths_only, party.stages))
+    return [party.done() for party in parties]
 
 
 class _Outbox:
@@ -80,11 +98,11 @@ class _Outbox:
     def __init__(self, planner: Planner, job: Job) -> None:
         self._planner = planner
         self._job = job
-        self._waiting: list[tuple[_Member, Outcome]] = []
+        self._waiting: list[tuple[_Party, list[Outcome]]] = []
         self._closed = threading.Event()
 
-    def put(self, member: _Member, outcome: Outcome) -> None:
-        self._waiting.append((member, outcome))
+    def put(self, party: _Party, outcomes: list[Outcome]) -> None:
+        self._waiting.append((party, outcomes))
 
     @contextmanager
     def opened(self) -> Iterator["_Outbox"]:
@@ -109,41 +127,42 @@ class _Outbox:
         except StoreError:
             raise
         except Exception:  # one of them holds what cannot be stored
-            for member, outcome in some:
-                with _blamed(member, self._job):
-                    self._write([(member, outcome)])
+            for party, outcomes in some:
+                with _blamed(party, self._job):
+                    self._write([(party, outcomes)])
         del self._waiting[: len(some)]
 
-    def _write(self, some: list[tuple[_Member, Outcome]]) -> None:
+    def _write(self, some: list[tuple[_Party, list[Outcome]]]) -> None:
         began = time.perf_counter()
-        stored = self._planner.write([outcome for _, outcome in some])
+        stored = self._planner.write([outcomes for _, outcomes in some])
         seconds = time.perf_counter() - began
-        for (member, _), given in zip(some, stored, strict=True):
-            member.given = given
-            member.stages["store"] = seconds / len(some)
+        for (party, outcomes), given in zip(some, stored, strict=True):
+            party.given = dict(zip((each.record.id for each in outcomes), given, strict=True))
+            party.stages["store"] = seconds / len(some)
 
 
 @contextmanager
-def _blamed(member: _Member, job: Job) -> Iterator[None]:
-    """Make an error the outcome of this traveller alone."""
+def _blamed(party: _Party, job: Job) -> Iterator[None]:
+    """Make an error the outcome of this party alone."""
     try:
         yield
     except StoreError:
         raise
     except DayweaveError as error:
-        member.given = error
+        party.given = {party.id: error}
     except Exception as error:
         if job.is_alone:
             raise
-        member.given = DayweaveError(
-            f"{member.id}: unexpected {type(error).__name__}: {error}; "
+        unexpected = DayweaveError(
+            f"{party.name}: unexpected {type(error).__name__}: {error}; "
             "plan them alone with --debug for the traceback"
         )
+        party.given = {party.id: unexpected}
 
 
 @contextmanager
 def _held_back(messages: list[Message]) -> Iterator[None]:
-    """Keep this thread's warnings and details, so that they can be shown with their traveller."""
+    """Keep this thread's warnings and details, so that they can be shown with their party."""
     thread = threading.get_ident()
 
     def hold_back(record: logging.LogRecord) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 from dayweave.formats.reading import Read, read
 from dayweave.model.clock import clock, parse_time
+from dayweave.model.household import Household
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
@@ -18,6 +19,10 @@ from dayweave.model.shorthand import spelt_out
 from dayweave.model.traveller import Traveller
 from dayweave.planning import replanning, solving
 from dayweave.planning.days import simulate, with_figures
+from dayweave.planning.households.placing import open_day
+from dayweave.planning.households.simulating import Planned, simulate_together
+from dayweave.planning.households.solving import MemberSolution, solve_household
+from dayweave.planning.households.stored import household_in, household_of, under_agreement
 from dayweave.planning.live import Feeds, LiveInputs, carried_over, sets_out_before, stored
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.solving import Solution
@@ -25,13 +30,23 @@ from dayweave.planning.told import Told, resume
 from dayweave.planning.world import World, fingerprint
 from dayweave.progress import Stages, quietly
 from dayweave.results.figures import Realtime, Simulated
+from dayweave.results.household import HouseholdPlan, SimulatedTogether
 from dayweave.results.live import alert_text
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
 from dayweave.solver.budget import Budget
 from dayweave.solver.shortlist import shortlist
-from dayweave.store import choice_sets, outcomes, plans, scenarios, supernetworks, travellers
+from dayweave.store import (
+    choice_sets,
+    households,
+    outcomes,
+    plans,
+    scenarios,
+    supernetworks,
+    travellers,
+)
 from dayweave.store.database import Database
+from dayweave.store.households import NewAgreement
 from dayweave.store.outcomes import Outcome, PlanOrError
 from dayweave.store.plans import NewPlan
 from dayweave.store.supernetworks import NewSupernetwork, Pulled
@@ -53,6 +68,10 @@ class Given(NamedTuple):
 
 
 def _traveller_of(record: TravellerRecord) -> Traveller:
+    """Whom a choice set is cut for."""
+    if record.household:
+        household = household_of(record)
+        return open_day(household, household.model.member(record.id)).model
     return read(Traveller, record.data()).model
 
 
@@ -63,6 +82,16 @@ class _Ready(NamedTuple):
     graph: Graph | None = None
     key: str | None = None
     new: NewSupernetwork | None = None
+
+
+def _shortlisted(inputs: str, supernetwork: Supernetwork, budget: Budget, stages: Stages) -> _Ready:
+    """With the part of it that is to be stored."""
+    is_provisional = bool(budget.reached)
+    with stages.timing("supernetwork"):
+        graph = shortlist(supernetwork, budget.aside(_SHARE_OF_TIME_TO_SHORTLIST * budget.seconds))
+        with budget.paused():
+            new = NewSupernetwork(inputs, supernetwork, graph, is_provisional=is_provisional)
+    return _Ready(supernetwork=supernetwork, graph=supernetworks.as_pulled(graph), new=new)
 
 
 def planner_of(db: Database, scenario: str, live: LiveInputs | None = None) -> "Planner":
@@ -116,8 +145,29 @@ class Planner:
         return self.world.problem(traveller, budget, stages, given.choice_sets, not_before)
 
     def _problem_anew(self, record: TravellerRecord, not_before: int = 0) -> Problem:
-        given = self._with_choice_sets([record])[0]
-        return self._make_problem(given, Budget(), Stages(), not_before)
+        if not record.household:
+            given = self._with_choice_sets([record])[0]
+            return self._make_problem(given, Budget(), Stages(), not_before)
+        if record.agreement is None:
+            raise InputError(
+                f"What {record.id} does depends on the agreement of {record.household}, which has "
+                "none yet; make one with `dayweave plan`"
+            )
+        household = household_of(record)
+        known = {each.record.id: each.choice_sets for each in self._members_with(record)}
+        problem, fresh = household_in(self.world, household, known, Budget(), Stages(), not_before)
+        is_under_way = self.world.live is not None and self.world.live.standing is not None
+        return under_agreement(problem, record, None if is_under_way else fresh.get(record.id))
+
+    def _members_with(self, record: TravellerRecord) -> list[Given]:
+        """All the members of a member's household, in its order."""
+        ids = household_of(record).model.member_ids
+        records = list(travellers.records(self._db, self._name, ids))
+        if [each.household_definition for each in records] != [record.household_definition] * len(
+            ids
+        ):
+            raise DayweaveError(f"Another command changed {record.household}; run this one again.")
+        return self._with_choice_sets(records)
 
     def _pull(self, record: TravellerRecord, inputs: str | None) -> Pulled | None:
         if record.stored != inputs:
@@ -127,7 +177,13 @@ class Planner:
     def read(self, ids: Sequence[str]) -> dict[str, Given]:
         """What is needed to plan those of a group of travellers who are there."""
         records = list(travellers.records(self._db, self._name, ids))
-        return {given.record.id: given for given in self._with_choice_sets(records)}
+        alone = self._with_choice_sets([each for each in records if not each.household])
+        members = [
+            Given(record=each, traveller=None, choice_sets=KnownChoiceSets())
+            for each in records
+            if each.household
+        ]
+        return {given.record.id: given for given in (*alone, *members)}
 
     @property
     def _keeps_choice_sets(self) -> bool:
@@ -138,7 +194,7 @@ class Planner:
         read_in = {}
         inputs = {}
         for record in records if self._keeps_choice_sets else ():
-            if record.stored == self.world.inputs(record):
+            if record.stored == self.world.inputs(record) and not record.household:
                 continue  # their supernetwork is pulled, with no need to open the city
             # What is wrong with one of them is met again, and reported, when they are planned.
             with suppress(Exception):
@@ -154,8 +210,74 @@ class Planner:
             for record in records
         ]
 
-    def plan(self, given: Given, request: Request, paths_only: bool, stages: Stages) -> Outcome:
-        """A traveller's new plan, or the reason that there is none, for `write` to store."""
+    def plan(
+        self, given: Given, request: Request, paths_only: bool, stages: Stages
+    ) -> list[Outcome]:
+        """For `write` to store: the new plan of a traveller, or of each member of their household,
+        or else the reason that there is none.
+        """
+        if given.record.household:
+            return self._plan_household(given.record, request, paths_only, stages)
+        return [self._plan_alone(given, request, paths_only, stages)]
+
+    def _plan_household(
+        self, member: TravellerRecord, request: Request, paths_only: bool, stages: Stages
+    ) -> list[Outcome]:
+        givens = self._members_with(member)
+        budget = Budget.of(request)
+        agreement = None
+        results: list[tuple[NewPlan | DayweaveError, NewSupernetwork | None]] = []
+        try:
+            plan, solutions = self._agreed(givens, request, budget, stages)
+            agreement = NewAgreement(self._name, plan)
+        except StoreError:
+            raise
+        except DayweaveError as error:
+            failure = self._with_closures(error) if isinstance(error, Infeasible) else error
+            results = [(failure, None)] * len(givens)
+            solutions = []
+        terms = agreement.terms if agreement else None
+        records = [each.record._replace(agreement=terms) for each in givens]
+        for record, (supernetwork, solution) in zip(records, solutions, strict=False):
+            inputs = self.world.inputs(record)
+            ready = _Ready(supernetwork)
+            if not paths_only:
+                ready = _shortlisted(inputs, supernetwork, budget, stages)
+            results.append((self._new_plan(record, inputs, ready, solution), ready.new))
+        return [
+            Outcome(
+                record=record,
+                task=self.task(record, request, settled=not budget.reached),
+                result=result,
+                supernetwork=new,
+                choice_set=given.choice_sets.to_store() if self._keeps_choice_sets else None,
+                agreement=agreement,
+            )
+            for given, record, (result, new) in zip(givens, records, results, strict=True)
+        ]
+
+    def _agreed(
+        self, givens: list[Given], request: Request, budget: Budget, stages: Stages
+    ) -> tuple[HouseholdPlan, list[MemberSolution]]:
+        household = household_of(givens[0].record)
+        known = {each.record.id: each.choice_sets for each in givens}
+
+        def solved(budget: Budget, not_before: int) -> tuple[HouseholdPlan, list[MemberSolution]]:
+            problem, fresh = household_in(self.world, household, known, budget, stages, not_before)
+            with stages.timing("search"):
+                return solve_household(problem, fresh, request, budget)
+
+        plan, members = solved(budget, 0)
+        for supernetwork, solution in members:
+            if (now := self._overtaken_at(_Ready(supernetwork), solution.plan)) is not None:
+                with suppress(Infeasible), quietly():  # all else has been said
+                    return solved(budget.aside(request.time_limit), now)
+                break
+        return plan, members
+
+    def _plan_alone(
+        self, given: Given, request: Request, paths_only: bool, stages: Stages
+    ) -> Outcome:
         record = given.record
         budget = Budget.of(request)
         ready = None
@@ -195,7 +317,7 @@ class Planner:
             return None
         return now if now < ready.supernetwork.problem.traveller.day[1] else None
 
-    def write(self, group: Sequence[Outcome]) -> list[PlanOrError]:
+    def write(self, group: Sequence[Sequence[Outcome]]) -> list[list[PlanOrError]]:
         """Make a group's plans the current ones, and note its failures."""
         return outcomes.write(self._db, self._name, self.world.city, group)
 
@@ -217,14 +339,7 @@ class Planner:
         supernetwork = Supernetwork(self._make_problem(given, budget, stages, not_before))
         if paths_only:
             return _Ready(supernetwork)
-        is_provisional = bool(budget.reached)
-        with stages.timing("supernetwork"):
-            graph = shortlist(
-                supernetwork, budget.aside(_SHARE_OF_TIME_TO_SHORTLIST * budget.seconds)
-            )
-            with budget.paused():
-                new = NewSupernetwork(inputs, supernetwork, graph, is_provisional=is_provisional)
-        return _Ready(supernetwork=supernetwork, graph=supernetworks.as_pulled(graph), new=new)
+        return _shortlisted(inputs, supernetwork, budget, stages)
 
     def _problem_of(self, record: TravellerRecord, plan: Plan) -> Problem:
         """The whole day's problem that a traveller's plan was made for."""
@@ -263,15 +378,32 @@ class Planner:
         found = with_figures(supernetwork, found, self.world.model(supernetwork.problem))
         return replace(plan, alternatives=found.plan.alternatives)
 
-    def simulate(self, traveller: str, days: int, seed: int) -> Simulated:
-        """The figures of a traveller's current plan on fresh days."""
-        record, plan = self._current(traveller)
+    def planned(self, record: TravellerRecord, plan: Plan) -> Planned:
+        """A traveller's current plan, ready to be simulated."""
         problem = self._problem_of(record, plan)
         model = self.world.model(problem)
         if plan.resumed:
             now = Resumption.of(plan)
             problem, model = replanning.remainder(problem, now, supplied=model is None)
-        return simulate(Supernetwork(problem), plan, model, days, seed)
+        return Planned(plan=plan, supernetwork=Supernetwork(problem), model=model)
+
+    def simulate(self, name: str, days: int, seed: int) -> Simulated | SimulatedTogether:
+        """The figures on fresh days of a traveller's current plan, or of a household's."""
+        if (household := households.find(self._db, self._name, name)) is None:
+            plan, supernetwork, model = self.planned(*self._current(name))
+            return simulate(supernetwork, plan, model, days, seed)
+        agreed = households.current(self._db, self._name, household)
+        if agreed.stale:
+            raise out_of_date(agreed.plans[0])
+        records = travellers.records(self._db, self._name, household.members)
+        members = list(map(self.planned, records, agreed.plans))
+        skipped = read(Household, household.data()).model.skipped(agreed.agreement["tasks"])
+        together = simulate_together(members, agreed.agreement, skipped, days, seed)
+        together["members"] = {
+            plan.traveller: simulate(supernetwork, plan, model, days, seed)
+            for plan, supernetwork, model in members
+        }
+        return together
 
     def replan(
         self, traveller: str, told: Told, request: Request, feeds: Feeds | None = None
@@ -328,7 +460,7 @@ class Planner:
         except Infeasible as error:
             raise self._with_closures(error) from None
         new = self._new_plan(record, inputs, _Ready(supernetwork), solution)
-        (written,) = self.write([Outcome(record=record, task=None, result=new)])
+        ((written,),) = self.write([[Outcome(record=record, task=None, result=new)]])
         if isinstance(written, DayweaveError):
             raise written
         return written
@@ -374,6 +506,7 @@ class Planner:
                 seed=settings.seed if settings else None,
                 stale=not self.world.are_present_inputs(record, inputs),
                 realtime=self._realtime(problem, each.plan),
+                household=record.household,
             )
             for each in solutions
         )

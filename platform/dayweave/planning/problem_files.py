@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from dayweave.formats.reading import Source, read
+from dayweave.formats.reading import Read, Source, read
 from dayweave.formats.sheets import MOST_CSV_MEGABYTES
 from dayweave.formats.support_csv import read_support, write_support
 from dayweave.formats.text import File, writing
@@ -21,15 +21,14 @@ from dayweave.uncertainty.days import DayModel
 
 def read_problem(network: Source, traveller: Source, support_points: File | None = None) -> Problem:
     """A checked problem, with support points that are read or else made."""
-    return read_with_model(network, traveller, support_points, Budget())[0]
+    city = read(Network, network).model
+    return traveller_on(city, read(Traveller, traveller), support_points, Budget())[0]
 
 
-def read_with_model(
-    network: Source, traveller: Source, points: File | None, budget: Budget
+def traveller_on(
+    city: Network, person: Read[Traveller], points: File | None, budget: Budget
 ) -> tuple[Problem, DayModel | None]:
-    with budget.paused():
-        city = read(Network, network).model
-        person = read(Traveller, traveller)
+    """The same, with the source of fresh days if the points were made."""
     person = replace(person, model=spelt_out(person.model))
     with person.blame():
         check_fit(city, person.model)

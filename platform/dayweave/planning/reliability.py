@@ -53,6 +53,23 @@ class _Found(NamedTuple):
     was_cut_short: bool
 
 
+def needs_tuning(problem: Problem, model: DayModel) -> bool:
+    """Whether a problem's reliability is a promise about fresh days."""
+    return 0 < problem.traveller.reliability < 1 and model.varies
+
+
+def is_reliable(supernetwork: Supernetwork, path: Hops, model: DayModel) -> bool:
+    """Whether a path keeps that promise."""
+    problem = supernetwork.problem
+    may_be_late = _may_be_late(problem.traveller.reliability)
+    return 1 - tried(supernetwork, path, problem.support, model, may_be_late).on_time <= may_be_late
+
+
+def _may_be_late(wanted: float) -> float:
+    """The share of fresh days. One standard error of those is kept in hand."""
+    return max(1 - wanted - math.sqrt(wanted * (1 - wanted) / FRESH_DAYS), (1 - wanted) / 2)
+
+
 def make_reliable(
     problem: Problem, model: DayModel, budget: Budget, at_usual_prices: Network | None = None
 ) -> Problem:
@@ -60,7 +77,7 @@ def make_reliable(
 
     It takes up to half the budget's time. Raises `Infeasible`, saying what can be had, if it fails.
     """
-    if not (0 < problem.traveller.reliability < 1 and model.varies):
+    if not needs_tuning(problem, model):
         return problem
     budget = budget.aside(_SHARE_OF_TIME * budget.seconds)
     trials: list[Trial] = []
@@ -76,8 +93,7 @@ def _tuned(
 ) -> Problem:
     """Go round, adding to `trials`. If the points are anchored, stop at the first that will do."""
     wanted = problem.traveller.reliability
-    # One standard error of the fresh days is kept in hand.
-    may_be_late = max(1 - wanted - math.sqrt(wanted * (1 - wanted) / FRESH_DAYS), (1 - wanted) / 2)
+    may_be_late = _may_be_late(wanted)
     supernetwork = Supernetwork(problem)
     kept: Trial | None = None
     anchor: Anchor | None = None
@@ -90,12 +106,12 @@ def _tuned(
         is_repeat = any(found.path == trial.path for trial in trials)
         trial = tried(supernetwork, found.path, problem.support, model, may_be_late)
         trials.append(trial)
-        is_reliable = found.is_feasible and 1 - trial.on_time <= may_be_late
-        if is_reliable and anchor:
+        will_do = found.is_feasible and 1 - trial.on_time <= may_be_late
+        if will_do and anchor:
             kept = trial
             if found.value >= anchor.value - TOLERANCE:
                 break
-        elif is_reliable:
+        elif will_do:
             gain = kept.value - trial.value if kept else math.inf
             kept = trial if gain > 0 else kept
             if is_repeat or gain < _GOOD_ENOUGH or not could_gain(supernetwork, trial, 1 - wanted):

@@ -75,12 +75,12 @@ def solve(
         figures["non_dominated"] = len(pure)
     if result.stopped_by:
         figures["stopped_by"] = f"{result.stopped_by} limit"
-    best = _solution(supernetwork, result)
+    best = solution_of(supernetwork, result)
     others = _alternatives(search, best, request.alternatives)
     listed = [replace(each, lower_bound=result.lower_bound) for each in pure]
     plan = replace(best.plan, search=figures, alternatives=tuple(o.plan for o in others) or None)
     if request.non_dominated and listed:
-        plan = replace(plan, non_dominated=tuple(_solution(supernetwork, r).plan for r in listed))
+        plan = replace(plan, non_dominated=tuple(solution_of(supernetwork, r).plan for r in listed))
     return best._replace(plan=plan, alternatives=others)
 
 
@@ -105,7 +105,8 @@ def as_published(search: Search) -> list[Result]:
         ) from None
 
 
-def _solution(supernetwork: Supernetwork, result: Result) -> Solution:
+def solution_of(supernetwork: Supernetwork, result: Result) -> Solution:
+    """What a search found, in a plan's words."""
     path = result.path or ()
     if result.starts is None:
         timing = "committed"
@@ -127,7 +128,7 @@ def _alternatives(search: Search, best: Solution, count: int) -> tuple[Solution,
             best.plan.traveller,
             stopped_by,
         )
-    return tuple(_compared(supernetwork, _solution(supernetwork, each), best) for each in found)
+    return tuple(_compared(supernetwork, solution_of(supernetwork, each), best) for each in found)
 
 
 def _compared(supernetwork: Supernetwork, other: Solution, best: Solution) -> Solution:

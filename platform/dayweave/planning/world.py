@@ -19,7 +19,7 @@ from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints, size_fault
 from dayweave.model.traveller import Traveller
 from dayweave.model.trip_lines import line_a_trip
-from dayweave.planning.days import model_of, modelled
+from dayweave.planning.days import model_of, tuned
 from dayweave.planning.live import LiveInputs
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.progress import Stages, log, quietly
@@ -48,6 +48,13 @@ def changed(db: Database, city: cities.CityRecord, settings: Read[Settings]) -> 
         from dayweave.store.maps import open_city
 
         return changed_city(open_city(db, city.name), settings.model)
+
+
+def beginning(traveller: Traveller, not_before: int) -> Traveller:
+    """With a day that begins no sooner than some minute, if that is within it."""
+    first, last = traveller.day
+    is_within = first < not_before < last
+    return traveller.model_copy(update={"day": (not_before, last)}) if is_within else traveller
 
 
 def fingerprint(*parts: object) -> str:
@@ -130,7 +137,8 @@ class World:
     def inputs(self, record: TravellerRecord, edition: int = EDITION) -> str:
         """The fingerprint of all that a traveller's problem is made from."""
         parts = edition, self.city.version, self.scenario.version, record.definition
-        return fingerprint(*parts, *self.live or ())
+        shared = (record.household_definition, record.agreement) if record.household else ()
+        return fingerprint(*parts, *shared, *self.live or ())
 
     def are_present_inputs(self, record: TravellerRecord, inputs: str | None) -> bool:
         """Whether a fingerprint is of a traveller's present inputs, in any edition."""
@@ -149,9 +157,10 @@ class World:
         vars(world).pop("_personaliser", None)
         return world
 
-    def _usual_network(self, traveller: Read[Traveller], known: KnownChoiceSets) -> Network | None:
+    def usual_network(self, traveller: Read[Traveller], known: KnownChoiceSets) -> Network | None:
         """A traveller's network at the usual prices, if their points are tuned to those."""
-        if not 0 < traveller.model.reliability < 1 or self._at_usual_prices is None:
+        is_tuned = 0 < traveller.model.reliability < 1 and not self.scenario.support_points
+        if not is_tuned or self._at_usual_prices is None:
             return None
         with quietly():  # all that there is to say of it has been said
             return self._at_usual_prices.personalise(traveller, known)[0]
@@ -166,14 +175,18 @@ class World:
     ) -> Problem:
         """A traveller's whole day, which begins `not_before` some minute within it."""
         with stages.timing("personalise"), budget.paused():
-            network, placed = self._network_for_points(traveller, known)
-            usual = None if self.scenario.support_points else self._usual_network(traveller, known)
-        if not_before > placed.day[0]:
-            placed = placed.model_copy(update={"day": (not_before, placed.day[1])})
+            network, placed = self.network_for_points(traveller, known)
+            usual = self.usual_network(traveller, known)
         with stages.timing("support points"):
-            return self._with_points(network, replace(traveller, model=placed), budget, usual)
+            person = replace(traveller, model=beginning(placed, not_before))
+            problem, model = self.on_points(network, person, budget)
+            # With live data on a day that is under way, only the rest is asked to be reliable.
+            if model is None or self._standing:
+                return problem
+            with traveller.blame():
+                return tuned(problem, model, budget, usual)
 
-    def _network_for_points(
+    def network_for_points(
         self, traveller: Read[Traveller], known: KnownChoiceSets
     ) -> tuple[Network, Traveller]:
         """Supplied points may name the lines that `traveller export` writes, one for each trip."""
@@ -241,11 +254,11 @@ class World:
             check_fit(network, person)
         return network, person
 
-    def _with_points(
-        self, network: Network, traveller: Read[Traveller], budget: Budget, usual: Network | None
-    ) -> Problem:
-        """The problem of a personalised traveller, on points that are made or else the scenario's
-        own.
+    def on_points(
+        self, network: Network, traveller: Read[Traveller], budget: Budget
+    ) -> tuple[Problem, DayModel | None]:
+        """The problem of a personalised traveller: on points that are made from a model, or else on
+        the scenario's own.
         """
         person = traveller.model
         supplied = self._supplied
@@ -253,9 +266,8 @@ class World:
             with traveller.blame():
                 person = self.with_uncertainty(person)
                 model = DayModel(network, person)
-                if self._standing:  # only the rest of the day is asked to be reliable
-                    return Problem.whole_day(network, person, make_points(model))
-                return modelled(network, person, model, budget, usual)
+                with budget.paused():
+                    return Problem.whole_day(network, person, make_points(model)), model
         network = network.model_copy(update={"zones": sorted({*network.zones, *supplied.zones})})
         theirs = components(network, person).keys() & supplied.index.keys()
         zones = zones_in_force(network, person)
@@ -266,7 +278,7 @@ class World:
             log.warning(
                 "%s: the scenario's support points name nothing in their network", person.id
             )
-        return Problem.whole_day(network, person, support)
+        return Problem.whole_day(network, person, support), None
 
     def model(self, problem: Problem) -> DayModel | None:
         """The source of a problem's fresh days, unless its points were supplied."""

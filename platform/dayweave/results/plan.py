@@ -122,7 +122,8 @@ class Plan:
     the state from which `replan` began. A stored plan knows the fingerprint of its `inputs`, and
     the `seed` of its support points if they were made; it is `stale` once its traveller has changed
     or its city has been loaded again. `home` is given if the day ends elsewhere. Plans that early
-    releases stored have no `minutes`. One that was made with live data has `realtime`.
+    releases stored have no `minutes`. One that was made with live data has `realtime`, and a
+    member's has their `household`.
     """
 
     traveller: str
@@ -154,6 +155,7 @@ class Plan:
     home: str | None = None
     minutes: Minutes | None = None
     realtime: Realtime | None = None
+    household: str | None = None
 
     @property
     def main_mode(self) -> str | None:

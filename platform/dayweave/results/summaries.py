@@ -3,7 +3,8 @@
 from typing import Any, NotRequired, TypedDict
 
 from dayweave.results.containers import Summary, Table
-from dayweave.results.figures import Arrivals, OnTime, Realtime, Spread
+from dayweave.results.figures import Arrivals, OnTime, Realtime, Simulated, Spread
+from dayweave.results.household import HandoverFigures
 
 
 class CitySummary(Summary):
@@ -34,10 +35,14 @@ class TravellerRow(TypedDict):
     on_time: float | None
     stale: bool | None
     failure: str | None
+    household: NotRequired[str]
 
 
 class Simulation(Summary):
-    """The figures of a plan's `simulated`."""
+    """The figures of a plan's `simulated`.
+
+    A household's has the first four keys for all its members at once, and then only the last two.
+    """
 
     days: int
     on_time: float
@@ -51,6 +56,8 @@ class Simulation(Summary):
     home: Arrivals | None
     rests_on: str
     recorded_days: dict[str, int]
+    handovers: list[HandoverFigures]
+    members: dict[str, Simulated]
 
 
 TripStep = TypedDict(

@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
+from urllib.parse import quote
 
 from dayweave.errors import InputError
 from dayweave.formats.csv_tables import guarded
@@ -16,7 +17,7 @@ from dayweave.model.traveller import Traveller
 from dayweave.progress import log
 from dayweave.results.plan import Plan
 from dayweave.scenarios.step_table import StepTable
-from dayweave.store import plans, travellers
+from dayweave.store import households, plans, travellers
 from dayweave.store.database import Database, batches
 
 _SUFFIXES = (".csv", ".parquet", ".geojson", ".xml")
@@ -108,3 +109,18 @@ def _features(plan: Plan, rows: list[dict[str, Any]]) -> Iterator[dict[str, Any]
                 "coordinates": ends if step.mode else ends[0],
             }
         yield {"type": "Feature", "geometry": geometry, "properties": row}
+
+
+def export_problems(db: Database, scenario: str, name: str, folder: Path) -> list[Path]:
+    """Write a traveller's problem as files; or that of each member of a household, in a folder."""
+    from dayweave.planning.planner import planner_of
+    from dayweave.planning.problem_files import write_problem
+
+    planner = planner_of(db, scenario)
+    if (household := households.find(db, scenario, name)) is None:
+        return write_problem(planner.problem(travellers.find(db, scenario, name)), folder)
+    written = []
+    for record in travellers.records(db, scenario, household.members):
+        own_folder = folder / quote(record.id, safe=" ").replace(".", "%2E")
+        written += write_problem(planner.problem(record), own_folder)
+    return written

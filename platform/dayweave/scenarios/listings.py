@@ -28,7 +28,7 @@ def scenario_summary(record: ScenarioRecord) -> ScenarioSummary:
 def traveller_row(record: TravellerRecord) -> TravellerRow:
     """A traveller, and how planning last went for them."""
     data = record.data()
-    return TravellerRow(
+    row = TravellerRow(
         id=record.id,
         activities=[activity["id"] for activity in data.get("activities", ())],
         vehicles=data.get("vehicles", []),
@@ -37,3 +37,6 @@ def traveller_row(record: TravellerRecord) -> TravellerRow:
         stale=record.stale,
         failure=record.failure,
     )
+    if record.household:
+        row["household"] = record.household
+    return row

@@ -7,23 +7,30 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dayweave.errors import Infeasible, InputError
-from dayweave.formats.reading import Read, Source, read
+from dayweave.formats.reading import Read, Source, is_household, read, read_people
 from dayweave.formats.text import legible
+from dayweave.model.household import Household
 from dayweave.model.network import Network
 from dayweave.model.traveller import MOST_ACTIVITIES, Traveller
+from dayweave.planning.households.placing import placed_members
 from dayweave.planning.planner import planner_of
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
 from dayweave.progress import advance, log
+from dayweave.scenarios.membership import Newcomers
 from dayweave.scenarios.tally import MOST_SHOWN, Tally
-from dayweave.store import travellers
+from dayweave.store import adding
+from dayweave.store.adding import HouseholdEntry
 from dayweave.store.database import Database, batches
 from dayweave.store.travellers import Entry
 from dayweave_loaders.population import Layout, Person
+
+Named = TypeVar("Named", Traveller, Household)
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -45,24 +52,30 @@ def add(db: Database, scenario: str, sources: Sequence[Source], layout: Layout) 
             "or give a .csv, .xlsx or .parquet file"
         )
     tally = Tally()
-    origins: dict[str, str] = {}
+    newcomers = Newcomers(db, scenario)
     added = []
     with tempfile.TemporaryFile("w+", encoding="utf-8") as waiting:
+        total = 0
         for count, source in enumerate(sources, 1):
             for entry in _entries(world, source, layout, tally):
-                if entry.id in origins:
-                    problem = f"'{entry.id}' is also in {origins[entry.id]}; give each its own"
-                    raise InputError(f"{entry.origin}: id: {problem}")
-                origins[entry.id] = entry.origin
-                tally.count(entry)
-                print(json.dumps(travellers.row_of(scenario, entry)), file=waiting)
-                if entry.traveller:
-                    added.append(entry.id)
+                admitted = newcomers.admit(entry)
+                for member in _members(admitted or entry):
+                    tally.count(member)
+                    added += [member.id] if member.traveller else []
+                if admitted:
+                    print(json.dumps(adding.row_of(scenario, admitted)), file=waiting)
+                    total += 1
             advance("Checking travellers", count, len(sources))
+        changed = [adding.row_of(scenario, each) for each in newcomers.changed()]
         waiting.seek(0)
-        travellers.add_rows(db, scenario, _shown(map(json.loads, waiting), len(origins)))
+        rows = chain(_shown(map(json.loads, waiting), total), changed)
+        adding.add_rows(db, scenario, rows)
     tally.report()
     return added
+
+
+def _members(entry: Entry | HouseholdEntry) -> list[Entry]:
+    return entry.members() if isinstance(entry, HouseholdEntry) else [entry]
 
 
 def _shown(rows: Iterator[dict[str, Any]], total: int) -> Iterator[dict[str, Any]]:
@@ -72,21 +85,24 @@ def _shown(rows: Iterator[dict[str, Any]], total: int) -> Iterator[dict[str, Any
             advance("Storing travellers", count, total)
 
 
-def _entries(world: World, source: Source, layout: Layout, tally: Tally) -> Iterator[Entry]:
+def _entries(
+    world: World, source: Source, layout: Layout, tally: Tally
+) -> Iterator[Entry | HouseholdEntry]:
     """Those of one source, of which at least one must be readable."""
     members = _population(source, layout)
     if members is None:
-        yield _checked(world, read(Traveller, source))
+        yield _checked(world, read_people(source))
         return
     faults: list[str] = []
     has_traveller = False
     for count, batch in enumerate(batches(members, _AT_ONCE)):
         if count and count % _BATCHES_BETWEEN_REPORTS == 0:
             log.info("%s: %s people read so far", source, f"{count * _AT_ONCE:,}")
+        people = [member for entry in batch for member in _members(entry)]
         if not isinstance(world.ground, Network):
-            tally.check_places(world.ground, batch)
-        has_traveller |= any(entry.traveller for entry in batch)
-        faults += [entry.fault for entry in batch if entry.fault][: MOST_SHOWN - len(faults)]
+            tally.check_places(world.ground, people)
+        has_traveller |= any(entry.traveller for entry in people)
+        faults += [entry.fault for entry in people if entry.fault][: MOST_SHOWN - len(faults)]
         yield from batch
     if not has_traveller:
         raise InputError("\n".join(faults) or f"{source}: holds no travellers; check the path")
@@ -109,31 +125,49 @@ def generate(
         )
     ids = []
 
-    def entries() -> Iterator[Entry]:
+    newcomers = Newcomers(db, scenario)
+
+    def entries() -> Iterator[Entry | HouseholdEntry]:
         world = planner_of(db, scenario).world
         for data in synthetic.travellers(world.ground, count, seed, activities, world.price_level):
             ids.append(data["id"])
             advance("Inventing travellers", len(ids), count)
-            yield _member(Person(id=data["id"], origin=data["id"], data=data))
+            entry = _member(Person(id=data["id"], origin=data["id"], data=data))
+            if admitted := newcomers.admit(entry):
+                yield admitted
+        yield from newcomers.changed()
 
-    travellers.add(db, scenario, entries())
+    adding.add(db, scenario, entries())
     return ids
 
 
-def _entry(traveller: Read[Traveller]) -> Entry:
-    model = traveller.model
-    if "id" not in model.model_fields_set and traveller.document:
-        model = model.model_copy(update={"id": legible(Path(traveller.origin).stem)})
-    return Entry(id=model.id, origin=traveller.origin, traveller=model)
+def _named(people: Read[Named]) -> Named:
+    """Without an id, they take their file's name."""
+    if "id" in people.model.model_fields_set or not people.document:
+        return people.model
+    return people.model.model_copy(update={"id": legible(Path(people.origin).stem)})
 
 
-def _checked(world: World, traveller: Read[Traveller]) -> Entry:
+def _entry(people: Read[Traveller] | Read[Household]) -> Entry | HouseholdEntry:
+    if is_household(people):
+        return HouseholdEntry(household=_named(people), origin=people.origin)
+    traveller = _named(people)
+    return Entry(id=traveller.id, origin=people.origin, traveller=traveller)
+
+
+def _checked(world: World, people: Read[Traveller] | Read[Household]) -> Entry | HouseholdEntry:
+    def place(day: Read[Traveller]) -> tuple[Network, Traveller]:
+        return world.personalise(day, KnownChoiceSets())
+
     with suppress(Infeasible):  # that is no fault of the file, and `plan` explains it
-        world.personalise(traveller, KnownChoiceSets())
-    return _entry(traveller)
+        if is_household(people):
+            placed_members(people, place)
+        else:
+            place(people)
+    return _entry(people)
 
 
-def _population(source: Source, layout: Layout) -> Iterator[Entry] | None:
+def _population(source: Source, layout: Layout) -> Iterator[Entry | HouseholdEntry] | None:
     if not isinstance(source, str | os.PathLike):
         return None
     path = Path(source)
@@ -163,9 +197,9 @@ def _suffix(path: Path) -> str:
     return (path.with_suffix("") if path.suffix.lower() == ".gz" else path).suffix.lower()
 
 
-def _from_file(path: Path) -> Entry:
+def _from_file(path: Path) -> Entry | HouseholdEntry:
     try:
-        return _entry(read(Traveller, path))
+        return _entry(read_people(path))
     except InputError as error:
         return Entry(id=legible(path.stem), origin=str(path), traveller=None, fault=str(error))
 
@@ -174,8 +208,10 @@ def _member(person: Person) -> Entry:
     try:
         if isinstance(person.data, InputError):
             raise person.data
-        entry = _entry(read(Traveller, person.data | {"id": person.id}, person.origin))
-        return entry._replace(changes=person.changes)
+        traveller = read(Traveller, person.data | {"id": person.id}, person.origin).model
+        return Entry(
+            id=traveller.id, origin=person.origin, traveller=traveller, changes=person.changes
+        )
     except InputError as error:
         return Entry(
             id=legible(person.id[:300]), origin=person.origin, traveller=None, fault=str(error)

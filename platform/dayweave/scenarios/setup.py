@@ -4,6 +4,7 @@ import datetime
 import os
 import uuid
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 from dayweave.errors import InputError
@@ -19,7 +20,8 @@ from dayweave.model.traveller import Traveller
 from dayweave.model.trip_lines import line_a_trip
 from dayweave.planning.world import changed
 from dayweave.progress import log
-from dayweave.store import cities, scenarios, travellers
+from dayweave.scenarios.membership import entry_of
+from dayweave.store import adding, cities, households, scenarios, travellers
 from dayweave.store.database import Database
 from dayweave.store.names import check_name
 from dayweave.store.networks import city_network, store_network
@@ -67,8 +69,8 @@ def create_scenario(
 def copy_scenario(
     db: Database, source: str, name: str, city: str | None, date: Date, changes: list[Source]
 ) -> None:
-    """Store a scenario with another's travellers, support points and settings, and some changes,
-    but no plans.
+    """Store a scenario with another's travellers, households, support points and settings, and
+    some changes, but no plans.
     """
     original = scenarios.find(db, source)
     settings = Read(model=read(Settings, original.settings).model, origin="settings")
@@ -90,9 +92,11 @@ def copy_scenario(
         if each.definition
         else Entry(id=each.id, origin=each.origin, traveller=None, fault=each.failure)
         for each in people
+        if each.household is None
     )
+    shared = (entry_of(db, source, each) for each in households.members_of_each(db, source))
     with scenarios.drafting(db, record, scenarios.supplied_points(db, source)) as draft:
-        travellers.add(db, name, entries, draft.writer)
+        adding.add(db, name, chain(entries, shared), draft.writer)
 
 
 def check_against_city(db: Database, record: ScenarioRecord) -> None:

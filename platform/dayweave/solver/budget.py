@@ -32,6 +32,11 @@ class Budget:
         """The limits that a user asked for."""
         return Budget(seconds=request.time_limit, memory=request.memory_limit * 2**30)
 
+    @property
+    def seconds_left(self) -> float:
+        """Without any grace."""
+        return self.seconds - (working_seconds() - self.began)
+
     def aside(self, seconds: float) -> "Budget":
         """So many seconds from now for related work. A limit that it reaches counts here too."""
         return Budget(
@@ -55,7 +60,7 @@ class Budget:
 
     def check(self, memory: float = 0) -> None:
         """Stop the search if its time is up, or if it may not hold so many bytes."""
-        if working_seconds() - self.began > self.seconds + self.grace:
+        if self.seconds_left + self.grace < 0:
             self.reached.add("time")
             raise Exhausted("time")
         self.check_memory(memory)

@@ -17,7 +17,7 @@ from dayweave.solver.hindsight.search import improve as improve_hindsight
 from dayweave.solver.memory import rules
 from dayweave.solver.objective import compiled
 from dayweave.solver.result import Result
-from dayweave.solver.tables import tabulate
+from dayweave.solver.tables import Tables, tabulate
 from dayweave.solver.timed_graph import prune
 from dayweave.supernetwork.graph import Graph
 from dayweave.supernetwork.product import Supernetwork
@@ -52,7 +52,7 @@ def _cut(source: GraphSource, nodes: int, result: Result) -> Graph:
 
 
 class Search:
-    """Searches of one problem, which share its tables."""
+    """Searches of one problem, which share its tables. Those may be made from `spent` ones."""
 
     def __init__(
         self,
@@ -60,8 +60,9 @@ class Search:
         budget: Budget,
         timing: str = "committed",
         shortcuts: Shortcuts = ALL_SHORTCUTS,
+        spent: Tables | None = None,
     ) -> None:
-        tables = tabulate(supernetwork, budget)
+        tables = tabulate(supernetwork, budget, spent)
         self.context = Context(
             supernetwork=supernetwork,
             tables=tables,

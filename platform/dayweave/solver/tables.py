@@ -68,64 +68,94 @@ class _Extremes(NamedTuple):
     last_start: Int32[ByPoint, ByMove]  # that does not strand
 
 
-def tabulate(supernetwork: Supernetwork, budget: Budget) -> Tables:
-    """The tables of a problem."""
+def tabulate(supernetwork: Supernetwork, budget: Budget, spent: Tables | None = None) -> Tables:
+    """The tables of a problem.
+
+    Those of a supernetwork that this one is like may be `spent` on them. Their moves up to the
+    parking are then kept, and the rest are overwritten.
+    """
     problem = supernetwork.problem
     periods = _periods(supernetwork)
-    rules = zip(supernetwork.rule_of, supernetwork.moves, strict=True)
-    slots = [rule.most_pieces(move, periods) + 1 for rule, move in rules]
-    first_slot = np.cumsum([0, *slots])
-    points = len(problem.support)
     moves = len(supernetwork.moves)
-    least_bytes = moves * len(periods.zone) * PARTS * np.dtype(np.float32).itemsize
-    tariff_slots = sum(slots) if supernetwork.rides.fares.tickets else 0
-    row_bytes = sum(slots) * PIECE.itemsize + tariff_slots * np.dtype(np.int32).itemsize
-    size = points * (row_bytes + least_bytes)
+    kept = moves - len(supernetwork.parking.moves) - len(supernetwork.activities.moves)
+    if spent is None:
+        kept = 0
+    others = list(zip(supernetwork.rule_of[kept:], supernetwork.moves[kept:], strict=True))
+    slots = [rule.most_pieces(move, periods) + 1 for rule, move in others]
+    first_slot = np.cumsum([*(np.diff(spent.first_slot[: kept + 1]) if spent else ()), *slots])
+    first_slot = np.append(0, first_slot)
+    if spent and (first_slot[-1] > spent.pieces.shape[1] or moves > len(spent.least)):
+        return tabulate(supernetwork, budget)
+    tables = spent or _blank(supernetwork, periods, first_slot, budget)
+
+    points = len(problem.support)
+    extremes = _Extremes(
+        least=tables.least[kept:moves],
+        fewest_minutes=np.empty((points, len(others)), np.int32),
+        earliest_end=np.empty((points, len(others)), np.int32),
+        last_start=np.empty((points, len(others)), np.int32),
+    )
+    tabulators = _tabulators(supernetwork, first_slot, periods, kept)
+    delays = np.require(problem.support.minutes, requirements=("C", "W"))
+    may_be_late = problem.traveller.reliability < 1
+    left_out = (1 - LATENESS_IN_LEAST) * problem.traveller.preferences.late
+    row_bytes = sum(slots) * PIECE.itemsize
+    points_a_task = min(
+        math.ceil(points / budget.threads), 1 + _MOST_BYTES_A_TASK // (row_bytes + 1)
+    )
+
+    def fill(first: int) -> None:
+        some = slice(first, first + points_a_task)
+        rows = Rows(pieces=tables.pieces[some], tariff=tables.tariff[some], first_point=first)
+        for tabulator in tabulators:
+            tabulator(rows, delays[some])
+        own_slots = first_slot[kept:]
+        _find_extremes(rows.pieces, first, own_slots, periods, may_be_late, left_out, extremes)
+
+    size = points * row_bytes + extremes.least.nbytes
+    share_out(fill, range(0, points, points_a_task), threads=budget.threads, size=size)
+    fewest_minutes = extremes.fewest_minutes.min(axis=0)
+    deadline = extremes.last_start.max(axis=0)
+    for number, (rule, move) in enumerate(others):
+        if (stated := rule.deadline(move, fewest_minutes[number])) is not None:
+            deadline[number] = stated
+    return tables._replace(
+        first_slot=first_slot,
+        least=tables.least[:moves],
+        fewest_minutes=np.append(tables.fewest_minutes[:kept], fewest_minutes),
+        earliest_end=np.append(tables.earliest_end[:kept], extremes.earliest_end.min(axis=0)),
+        deadline=np.append(tables.deadline[:kept], deadline),
+    )
+
+
+def _blank(
+    supernetwork: Supernetwork, periods: Periods, first_slot: Int64[ByMove], budget: Budget
+) -> Tables:
+    """Room for all moves, of which none is tabulated."""
+    problem = supernetwork.problem
+    points = len(problem.support)
+    slots = int(first_slot[-1])
+    least_shape = len(supernetwork.moves), len(periods.zone), PARTS, points
+    tariff_slots = slots if supernetwork.rides.fares.tickets else 0
+    row_bytes = slots * PIECE.itemsize + tariff_slots * np.dtype(np.int32).itemsize
+    size = points * row_bytes + math.prod(least_shape) * np.dtype(np.float32).itemsize
     if not budget.holds(size):
         raise InputError(
             f"{problem.traveller.id}: {points:,} support points on this network need "
             f"{size / 2**30:.1f} GB of tables, which is over the memory limit; use fewer points or "
             "raise --memory-limit"
         )
-
-    pieces = np.empty((points, sum(slots)), PIECE)
-    tariff = np.full((points, tariff_slots), NO_TARIFF, np.int32)
-    extremes = _Extremes(
-        least=np.empty((moves, len(periods.zone), PARTS, points), np.float32),
-        fewest_minutes=np.empty((points, moves), np.int32),
-        earliest_end=np.empty((points, moves), np.int32),
-        last_start=np.empty((points, moves), np.int32),
-    )
-    tabulators = _tabulators(supernetwork, first_slot, periods)
-    delays = np.require(problem.support.minutes, requirements=("C", "W"))
-    may_be_late = problem.traveller.reliability < 1
-    left_out = (1 - LATENESS_IN_LEAST) * problem.traveller.preferences.late
-    points_a_task = min(math.ceil(points / budget.threads), 1 + _MOST_BYTES_A_TASK // row_bytes)
-
-    def fill(first: int) -> None:
-        some = slice(first, first + points_a_task)
-        rows = Rows(pieces=pieces[some], tariff=tariff[some], first_point=first)
-        for tabulator in tabulators:
-            tabulator(rows, delays[some])
-        _find_extremes(pieces[some], first, first_slot, periods, may_be_late, left_out, extremes)
-
-    share_out(fill, range(0, points, points_a_task), threads=budget.threads, size=size)
-    fewest_minutes = extremes.fewest_minutes.min(axis=0)
-    deadline = extremes.last_start.max(axis=0)
-    for number, move in enumerate(supernetwork.moves):
-        stated = supernetwork.rule_of[number].deadline(move, fewest_minutes[number])
-        if stated is not None:
-            deadline[number] = stated
+    none_yet = np.empty(0, np.int32)
     return Tables(
-        pieces=pieces,
-        tariff=tariff,
+        pieces=np.empty((points, slots), PIECE),
+        tariff=np.full((points, tariff_slots), NO_TARIFF, np.int32),
         first_slot=first_slot,
         probability=problem.support.probabilities,
         period_at=periods.period_at,
-        least=extremes.least,
-        fewest_minutes=fewest_minutes,
-        earliest_end=extremes.earliest_end.min(axis=0),
-        deadline=deadline,
+        least=np.empty(least_shape, np.float32),
+        fewest_minutes=none_yet,
+        earliest_end=none_yet,
+        deadline=none_yet,
     )
 
 
@@ -145,12 +175,11 @@ def _periods(supernetwork: Supernetwork) -> Periods:
 
 
 def _tabulators(
-    supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: Periods
+    supernetwork: Supernetwork, first_slot: Int64[ByMove], periods: Periods, kept: int
 ) -> list[Tabulator]:
     tabulators = []
     for rule in supernetwork.rules:
-        if rule.moves:
-            first = supernetwork.move_number[rule.moves[0]]
+        if rule.moves and (first := supernetwork.move_number[rule.moves[0]]) >= kept:
             their_slots = first_slot[first : first + len(rule.moves) + 1]
             tabulators.append(rule.tabulator(their_slots, periods))
     return tabulators

@@ -23,6 +23,11 @@ def traveller_key(scenario: str, traveller: str) -> str:
     return f"traveller:{json.dumps([scenario, traveller], ensure_ascii=False)}"
 
 
+def household_key(scenario: str, household: str) -> str:
+    """The key of a household."""
+    return f"household:{json.dumps([scenario, household], ensure_ascii=False)}"
+
+
 def choice_set_key(inputs: str) -> str:
     """The key of the choice set that is cut from some inputs, by their fingerprint."""
     return f"choice-set:{inputs}"

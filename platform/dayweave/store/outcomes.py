@@ -13,6 +13,7 @@ from dayweave.store.bulk import sized_batches
 from dayweave.store.choice_sets import PackedChoiceSet
 from dayweave.store.cities import CityRecord
 from dayweave.store.database import Database, Run
+from dayweave.store.households import NewAgreement, write_agreements
 from dayweave.store.names import city_key, traveller_key, unknown
 from dayweave.store.plans import NewPlan, Placed
 from dayweave.store.staging import clear_leftovers, staged
@@ -27,7 +28,8 @@ _TRANSACTION_SIZE = 8 * 2**20  # larger ones are no quicker, and many workers ma
 class Outcome(NamedTuple):
     """How planning went for a traveller, as they were when it began.
 
-    `task` is the fingerprint of the work. A `supernetwork` or `choice_set` is yet to be stored.
+    `task` is the fingerprint of the work. A `supernetwork` or `choice_set` is yet to be stored, and
+    so is the `agreement` that a household's members all have.
     """
 
     record: TravellerRecord
@@ -35,6 +37,7 @@ class Outcome(NamedTuple):
     result: NewPlan | DayweaveError
     supernetwork: NewSupernetwork | None = None
     choice_set: PackedChoiceSet | None = None
+    agreement: NewAgreement | None = None
 
     @property
     def size(self) -> int:
@@ -57,6 +60,8 @@ class _Held:
 
     owner: str
     definition: str | None
+    household_definition: str | None
+    agreement: str | None
     supernetwork: str | None
     inputs: str | None
     is_provisional: bool
@@ -65,25 +70,27 @@ class _Held:
 
 
 class _Published(NamedTuple):
-    given: list[PlanOrError]
-    with_leftovers: list[str]  # travellers' keys
+    """Travellers go by their keys."""
+
+    given: dict[str, PlanOrError]
+    with_leftovers: list[str]
 
 
 def write(
-    db: Database, scenario: str, city: CityRecord, outcomes: Sequence[Outcome]
-) -> list[PlanOrError]:
-    """Store each outcome in one step, and give the plans and errors as they then stand.
+    db: Database, scenario: str, city: CityRecord, parties: Sequence[Sequence[Outcome]]
+) -> list[list[PlanOrError]]:
+    """Store each party's outcomes in one step, and give the plans and errors as they then stand.
 
-    `city` is the load that they were made on.
+    A party is a traveller or a household. `city` is the load that they were made on.
     """
     given = []
-    for some in sized_batches(outcomes, lambda each: each.size, _TRANSACTION_SIZE):
+    for some in sized_batches(parties, lambda p: sum(each.size for each in p), _TRANSACTION_SIZE):
         with ExitStack() as stack:
-            ready = [_stage(db, stack, scenario, each) for each in some]
+            ready = [[_stage(db, stack, scenario, each) for each in party] for party in some]
             published = db.transaction(partial(_publish, scenario, city, ready))
         for owner in published.with_leftovers:
             clear_leftovers(db, owner)
-        given += published.given
+        given += [[published.given[each.owner] for each in party] for party in ready]
     return given
 
 
@@ -96,41 +103,68 @@ def _stage(db: Database, stack: ExitStack, scenario: str, outcome: Outcome) -> _
     return _Staged(outcome=outcome, owner=owner, finish_writes=finish_writes)
 
 
-def _publish(scenario: str, city: CityRecord, ready: list[_Staged], run: Run) -> _Published:
+def _publish(scenario: str, city: CityRecord, parties: list[list[_Staged]], run: Run) -> _Published:
     """The one transaction of a group."""
-    locks = _lock(run, ready)
+    locks = _lock(run, [each for party in parties for each in party])
     versions = [row["version"] for row in run("city/find", key=city_key(city.name))]
-    given: list[PlanOrError] = []
+    is_old_city = versions != [city.version]
+    given: dict[str, PlanOrError] = {}
+    ready = []
+    for party in parties:
+        if refusal := _refusal(scenario, party, locks):
+            given |= {each.owner: refusal for each in party}
+        else:
+            ready += party
     new_failures = []
     new_plans = []
+    agreements = {}
     for each in ready:
-        record, task, result, supernetwork, _ = each.outcome
-        if (held := locks.get(each.owner)) is None:
-            given.append(unknown(f"traveller in {scenario} called", record.id, []))
-            continue
+        record, task, result, supernetwork, _, agreement = each.outcome
+        held = locks[each.owner]
         has_changed = held.definition != record.definition
+        if record.household and task and not held.is_written:
+            agreements[record.household] = agreement
         if supernetwork and not held.is_written:
             _replace_supernetwork(run, held, supernetwork, each.finish_writes)
         if isinstance(result, DayweaveError):
-            given.append(result)
+            given[each.owner] = result
             if not has_changed:
                 new_failures.append(failures.row_of(each.owner, task, result))
             continue
-        stale = bool(result.plan.stale or has_changed or versions != [city.version])
-        given.append(replace(result.plan, stale=stale))
+        stale = bool(result.plan.stale or has_changed or is_old_city)
+        given[each.owner] = replace(result.plan, stale=stale)
         if not held.is_written:
             made_from = {"task": task, "city_version": city.version, "stale": stale}
             new_plans.append(_placed(run, held, each, result, made_from))
+    if agreements:
+        write_agreements(run, scenario, agreements, stale=is_old_city)
     if new_failures:
         run("plan/fail", rows=new_failures)
-    _keep_choice_sets(run, [each for each in ready if each.owner in locks])
+    _keep_choice_sets(run, ready)
     if new_plans:
         plans.write(run, new_plans)
     for each in ready:
-        if each.owner in locks and not (each.outcome.supernetwork or locks[each.owner].is_written):
+        if not (each.outcome.supernetwork or locks[each.owner].is_written):
             each.finish_writes(run)  # of a plan's own points
     with_leftovers = [held.owner for held in locks.values() if held.has_leftovers]
     return _Published(given=given, with_leftovers=with_leftovers)
+
+
+def _refusal(scenario: str, party: list[_Staged], locks: dict[str, _Held]) -> DayweaveError | None:
+    """Why nothing of a party can be stored: one is gone, or their plans would not go together."""
+    for each in party:
+        record = each.outcome.record
+        if (held := locks.get(each.owner)) is None:
+            return unknown(f"traveller in {scenario} called", record.id, [])
+        keeps_agreement = each.outcome.task is None  # it is the rest of a day
+        has_changed = held.household_definition != record.household_definition
+        has_changed |= keeps_agreement and held.agreement != record.agreement
+        if has_changed and not held.is_written:
+            return DayweaveError(
+                f"Another command changed the household of {record.id} while they were being "
+                "planned; run this one again."
+            )
+    return None
 
 
 def _lock(run: Run, ready: list[_Staged]) -> dict[str, _Held]:

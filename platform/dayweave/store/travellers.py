@@ -12,9 +12,8 @@ from dayweave.store.names import scenario_key, traveller_key, unknown
 from dayweave.store.staging import remove_some
 
 if TYPE_CHECKING:
-    from dayweave.model.traveller import Attribute, Traveller
+    from dayweave.model.traveller import Activity, Attribute, Traveller, Where
 
-_WRITTEN_AT_ONCE = 1_000
 _READ_AT_ONCE = 500
 
 
@@ -35,7 +34,8 @@ class TravellerRecord(NamedTuple):
 
     Without a `definition` they could not be read. `planned` and `failed` are the fingerprints of
     the tasks that gave their plan or failure, and `stored` that of their supernetwork's inputs.
-    `changes` are those of their `Entry`.
+    `changes` are those of their `Entry`. A member has their `household`'s id and definition, and
+    the terms of any current `agreement`; their own definition is then their own day.
     """
 
     id: str
@@ -51,27 +51,13 @@ class TravellerRecord(NamedTuple):
     failed: str | None
     failure_details: str | None
     changes: list[str] | None = None
+    household: str | None = None
+    household_definition: str | None = None
+    agreement: str | None = None
 
     def data(self) -> dict[str, Any]:
         """What their file held."""
         return dict(json.loads(self.definition or "{}"))
-
-
-def add(db: Database, scenario: str, entries: Iterable[Entry], writer: str | None = None) -> None:
-    """Add travellers to a scenario, or to a `writer`'s draft of it.
-
-    One with a known id replaces the earlier one.
-    """
-    add_rows(db, scenario, (row_of(scenario, entry) for entry in entries), writer)
-
-
-def add_rows(
-    db: Database, scenario: str, rows: Iterable[dict[str, Any]], writer: str | None = None
-) -> None:
-    """The same, for entries that `row_of` has made ready."""
-    for some in batches(rows, _WRITTEN_AT_ONCE):
-        if not db.write("traveller/add", scenario=scenario_key(scenario), writer=writer, rows=some):
-            raise unknown("scenario", scenario, [])
 
 
 def row_of(scenario: str, entry: Entry) -> dict[str, Any]:
@@ -102,16 +88,29 @@ def row_of(scenario: str, entry: Entry) -> dict[str, Any]:
             **_attribute_properties(traveller.attributes),
         }
         properties["definition"] = json.dumps(traveller.to_dict(), sort_keys=True)
-        if not isinstance(home := traveller.home, str):
-            row["home"] = {"latitude": home.lat, "longitude": home.lon}
-        shown = {"id", "minutes", "window", "start_by", "after", "skip", "start", "end", "mode"}
+        row["home"] = point_of(traveller.home)
         row["activities"] = [
-            {"seq": index, **activity.model_dump(mode="json", include=shown)}
-            | {"in_vehicle": activity.in_vehicle or None, "break_for": activity.break_for or None}
-            | {"type": activity.type or activity.id, **_attribute_properties(activity.attributes)}
-            for index, activity in enumerate(traveller.activities)
+            activity_properties(index, each) for index, each in enumerate(traveller.activities)
         ]
     return row
+
+
+def point_of(place: "Where") -> dict[str, float] | None:
+    """As Cypher's `point` takes it, if it is given by its coordinates."""
+    return None if isinstance(place, str) else {"latitude": place.lat, "longitude": place.lon}
+
+
+def activity_properties(index: int, activity: "Activity") -> dict[str, Any]:
+    """Those of an `Activity` node."""
+    shown = {"id", "minutes", "window", "start_by", "after", "skip", "start", "end", "mode"}
+    return {
+        "seq": index,
+        **activity.model_dump(mode="json", include=shown),
+        "in_vehicle": activity.in_vehicle or None,
+        "break_for": activity.break_for or None,
+        "type": activity.type or activity.id,
+        **_attribute_properties(activity.attributes),
+    }
 
 
 def _attribute_properties(attributes: "dict[str, Attribute]") -> dict[str, Any]:
@@ -151,7 +150,12 @@ def find(db: Database, scenario: str, traveller: str) -> TravellerRecord:
 
 def remove(db: Database, scenario: str, traveller: str) -> None:
     """Remove a traveller with their supernetwork and all their plans."""
-    owner = traveller_key(scenario, find(db, scenario, traveller).id)
-    while db.transaction(partial(remove_some, owner=owner)):
-        pass
+    remove_each(db, scenario, [traveller_key(scenario, find(db, scenario, traveller).id)])
+
+
+def remove_each(db: Database, scenario: str, owners: Sequence[str]) -> None:
+    """The same for some travellers, by their keys."""
+    for owner in owners:
+        while db.transaction(partial(remove_some, owner=owner)):
+            pass
     snapshots.drop_unneeded(db, scenario)

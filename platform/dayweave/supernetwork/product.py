@@ -39,15 +39,19 @@ class State(NamedTuple):
 
 
 class Supernetwork:
-    """The moves of a problem, the links of a layer, and what depends on the done set."""
+    """The moves of a problem, the links of a layer, and what depends on the done set.
 
-    def __init__(self, problem: Problem) -> None:
+    It takes over the routes and rides of one that it is `like`: whose problem differs only in the
+    activities, the hours of the vehicles and the price of a stay.
+    """
+
+    def __init__(self, problem: Problem, like: "Supernetwork | None" = None) -> None:
         self.problem = problem
         self.parking = ParkingRule(problem)
         self.spots = Spots(problem, self.parking.parked_states())
         self.stays = StayRule(problem, self.spots)
-        self.routes = RouteRule(problem)
-        self.rides = RideRule(problem)
+        self.routes: RouteRule = like.routes if like else RouteRule(problem)
+        self.rides: RideRule = like.rides if like else RideRule(problem)
         self.activities = ActivityRule(problem)
         # This order numbers the moves, and stored supernetworks hold those numbers.
         self.rules: list[StepRule] = [

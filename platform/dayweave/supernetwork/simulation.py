@@ -40,8 +40,8 @@ def figures(supernetwork: Supernetwork, path: Hops, days: Days) -> Simulated:
         if outcome.move.kind == "activity":
             first_part = punctual.get(outcome.move.subject, still_going)
             punctual[outcome.move.subject] = first_part & still_going & (outcome.slack >= 0)
-    activities = {activity: _on_time(on_days) for activity, on_days in punctual.items()}
-    whole_day = _on_time(slack(outcomes) >= 0)
+    activities = {activity: share_on_time(on_days) for activity, on_days in punctual.items()}
+    whole_day = share_on_time(slack(outcomes) >= 0)
     disutility = _spread(total.disutility[ended])
     simulated = Simulated(
         days=len(days),
@@ -65,7 +65,7 @@ def _rounded(number: float | np.floating) -> float:
     return round(float(number), 6) + 0.0
 
 
-def _on_time(was_on_time: Bool[ByDay]) -> OnTime:
+def share_on_time(was_on_time: Bool[ByDay]) -> OnTime:
     """With Wilson's 95% interval."""
     share = np.count_nonzero(was_on_time) / len(was_on_time)
     pull = _Z_95**2 / len(was_on_time)

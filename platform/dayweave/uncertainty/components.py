@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dayweave.kernels.arrays import ByComponent, ByZone, Float64
 from dayweave.model.fields import value_at
 from dayweave.model.network import Network
-from dayweave.model.problem import components, zones_in_force
+from dayweave.model.problem import activity_component, components, zones_in_force
 from dayweave.model.traveller import Traveller
 from dayweave.model.uncertainty import Belief
 
@@ -26,6 +26,16 @@ class Moments(NamedTuple):
     mean: Float64[ByComponent, ByZone]
     sd: Float64[ByComponent, ByZone]
     own_sd: Float64[ByComponent, ByZone]
+    together: Mapping[str, str] = {}  # what a household calls the components that it shares
+
+    def key(self, name: str, traveller: str) -> str:
+        """What a component's random numbers are looked up by.
+
+        Activities are a traveller's own, so two people's `work` do not run over together.
+        """
+        if not name.startswith("activity:"):
+            return name
+        return self.together.get(name) or f"{traveller} {name}"
 
 
 def moments(network: Network, traveller: Traveller, beliefs: Mapping[str, Belief]) -> Moments:
@@ -46,7 +56,15 @@ def moments(network: Network, traveller: Traveller, beliefs: Mapping[str, Belief
         is_of_kind = np.array([each == kind for each, _ in delayed.values()], np.bool_)
         parts[is_of_kind] *= [[belief.mean], [belief.sd], [belief.sd]]
     mean, sd, own_sd = parts.transpose(1, 0, 2)
-    return Moments(names=tuple(delayed), zones=zones, mean=mean, sd=sd, own_sd=own_sd)
+    together = {
+        activity_component(activity.id, option.place): f"{activity.household} {activity.id}"
+        for activity in traveller.activities
+        if activity.household
+        for option in activity.at
+    }
+    return Moments(
+        names=tuple(delayed), zones=zones, mean=mean, sd=sd, own_sd=own_sd, together=together
+    )
 
 
 def _by_zone(profile: float | dict[int, float], zones: tuple[int, ...]) -> Iterable[float]:

@@ -94,12 +94,11 @@ class Structured:
         self.dimensions = len(self.mixing.zones)
 
     def is_personal(self, row: int) -> bool:
-        """Activities are the traveller's own, so two people's `work` do not run over together."""
+        """Whether it is an activity, which is not on the map."""
         return self.moments.names[row].startswith("activity:")
 
     def _name(self, row: int) -> str:
-        name = self.moments.names[row]
-        return f"{self._traveller} {name}" if self.is_personal(row) else name
+        return self.moments.key(self.moments.names[row], self._traveller)
 
     def cells(self, rows: Sequence[int]) -> list[Keys]:
         """The map cells of each of some components. One that is not on the map has its own."""

@@ -19,10 +19,7 @@ class Truncated:
     def __init__(self, moments: Moments, traveller: str, settings: Uncertainty) -> None:
         self._moments = moments
         self._settings = settings
-        self._keys = noise.keys_of(
-            f"{traveller} {name}" if name.startswith("activity:") else name
-            for name in moments.names
-        )
+        self._keys = noise.keys_of(moments.key(name, traveller) for name in moments.names)
         own = settings.matrix
         self._matrix = (
             correlations(moments, settings.spatial, settings.temporal, own) if own else None

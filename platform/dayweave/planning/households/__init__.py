@@ -1,0 +1,1 @@
+"""From a household to its agreement and its members' plans."""

@@ -1,0 +1,201 @@
+"""A household's plans, with the next best agreements and the worth of a second car."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from dayweave.errors import InputError
+from dayweave.model.agreement import HouseholdProblem
+from dayweave.model.request import DAYS, Request
+from dayweave.planning.days import model_of, with_figures
+from dayweave.planning.households.agreeing import Fresh, agree
+from dayweave.planning.households.simulating import Planned, simulate_together
+from dayweave.planning.solving import Solution, solution_of
+from dayweave.progress import log
+from dayweave.results.household import (
+    AgreementFacts,
+    AgreementSearchFigures,
+    HouseholdPlan,
+    MemberChange,
+    OtherAgreement,
+    SecondCar,
+)
+from dayweave.results.plan import Plan
+from dayweave.results.text import outline
+from dayweave.solver.budget import Budget
+from dayweave.solver.household.decisions import narrowed, permits_of
+from dayweave.solver.household.search import Agreed, AgreementSearch
+from dayweave.solver.result import TOLERANCE, Result
+from dayweave.supernetwork.product import Supernetwork
+
+_ALTERNATIVES = 2  # unless some number is asked for
+
+
+class MemberSolution(NamedTuple):
+    """A member's plan, in the supernetwork that the agreement gives them."""
+
+    supernetwork: Supernetwork
+    solution: Solution
+
+
+def solve_household(
+    problem: HouseholdProblem, fresh: Mapping[str, Fresh], request: Request, budget: Budget
+) -> tuple[HouseholdPlan, list[MemberSolution]]:
+    """There are no `fresh` days where the support points were supplied."""
+    name = problem.household.id
+    if request.timing != "committed":
+        raise InputError(f"{name}: a household's timing is committed; leave out --timing")
+    began = time.perf_counter()
+    search, found = agree(problem, fresh, budget)
+    assert found.best is not None
+    figures = AgreementSearchFigures(
+        seconds=time.perf_counter() - began,
+        agreements=math.prod(len(decision.choices) for decision in search.decisions.menu),
+        searches=sum(member.searches for member in search.members.values()),
+    )
+    if found.stopped_by:
+        figures["stopped_by"] = f"{found.stopped_by} limit"
+
+    members = []
+    planned = []
+    for member in problem.days:
+        supernetwork, solution = _member_solution(search, found.best, member)
+        model = model_of(supernetwork.problem) if fresh else None
+        solution = with_figures(supernetwork, solution, model)
+        members.append(MemberSolution(supernetwork=supernetwork, solution=solution))
+        planned.append(Planned(plan=solution.plan, supernetwork=supernetwork, model=model))
+    plans = {each.plan.traveller: each.plan for each in planned}
+    rivals = _Rivals(search, found.best, plans, budget)
+    agreement = _facts(problem, found.best)
+    skipped = problem.household.skipped(agreement["tasks"])
+    plan = HouseholdPlan(
+        household=name,
+        value=rivals.best_value,
+        optimal=not found.stopped_by,
+        gap=round(found.gap, 9),
+        agreement=agreement,
+        plans=tuple(plans.values()),
+        simulated=simulate_together(planned, agreement, skipped, DAYS, seed=0),
+        search=figures,
+    )
+    if plan.optimal:
+        others = tuple(rivals.next_best(request.alternatives or _ALTERNATIVES))
+        plan = replace(plan, alternatives=others, second_car=rivals.second_car())
+    return plan, members
+
+
+def _member_solution(search: AgreementSearch, agreed: Agreed, member: str) -> MemberSolution:
+    supernetwork, path = search.path(agreed, member)
+    values = search.members[member]
+    known = values.known(permits_of(member, agreed.menu))
+    value = agreed.days[member].value
+    is_proved = value <= known.lower_bound + TOLERANCE
+    result = Result(value=value, path=path, lower_bound=value if is_proved else known.lower_bound)
+    solution = solution_of(supernetwork, result)
+    household = search.decisions.problem.household.id
+    plan = replace(solution.plan, search=values.figures.copy(), household=household)
+    return MemberSolution(supernetwork=supernetwork, solution=solution._replace(plan=plan))
+
+
+def _facts(problem: HouseholdProblem, agreed: Agreed) -> AgreementFacts:
+    data = agreed.agreement.to_dict()
+    for joint, meeting in agreed.agreement.together.items():
+        member = problem.household.participants(joint)[0]
+        day = problem.days[member]
+        place = str(problem.activity(member, joint).at[meeting.option].place)
+        name = "home" if place == day.home else day.network.places[place].name or place
+        data["together"][joint]["place"] = name
+    return AgreementFacts(tasks=data["tasks"], together=data["together"], vehicles=data["vehicles"])
+
+
+class _Rivals:
+    """Other agreements, as they differ from the best. Only those that are proved are given."""
+
+    def __init__(
+        self, search: AgreementSearch, best: Agreed, plans: Mapping[str, Plan], budget: Budget
+    ) -> None:
+        self._search = search
+        self._problem = search.decisions.problem
+        self._best = best
+        self._plans = plans
+        self._budget = budget
+        self.best_value = self._value(best, plans)
+
+    def _value(self, agreed: Agreed, plans: Mapping[str, Plan]) -> float:
+        skipped = self._problem.household.skipped(agreed.agreement.tasks)
+        return round(sum(plan.value for plan in plans.values()) + skipped, 9)
+
+    def next_best(self, count: int) -> Iterator[OtherAgreement]:
+        """Each differs from all better ones in more than a time of day."""
+        outlines = [self._best.outline]
+        for _ in range(count):
+            found = self._search.best(
+                self._search.decisions.menu, self._budget, other_than=outlines
+            )
+            if found.stopped_by:
+                self._warn(found.stopped_by, "other agreements")
+            if found.stopped_by or not found.best:
+                return
+            outlines.append(found.best.outline)
+            yield self._compared(found.best)
+
+    def second_car(self) -> SecondCar | None:
+        """If several members share one."""
+        decisions = self._search.decisions
+        if len(users := decisions.users("car")) < 2:
+            return None
+        best = None
+        for owner in users:
+            car = decisions.vehicle("car", owner)
+            to_beat = best[1].value if best else math.inf
+            menu = narrowed(decisions.menu, car, car.choices)
+            found = self._search.best(menu, self._budget, to_beat=to_beat)
+            if found.stopped_by:
+                self._warn(found.stopped_by, "a second car's worth")
+                return None
+            best = (owner, found.best) if found.best else best
+        if best is None:
+            return None
+        other = self._compared(best[1])
+        return SecondCar(**other, owner=best[0], worth=self._in_money(other["members"]))
+
+    def _warn(self, limit: str, what: str) -> None:
+        name = self._problem.household.id
+        log.warning("%s: the %s limit cut short the search for %s; raise it.", name, limit, what)
+
+    def _in_money(self, changes: Mapping[str, MemberChange]) -> float | None:
+        worth = 0.0
+        for member, change in changes.items():
+            rate = self._problem.days[member].traveller.preferences.money
+            if change["more"] and not rate:
+                return None
+            worth -= change["more"] / (rate or 1)
+        return round(worth, 6) + 0.0
+
+    def _compared(self, other: Agreed) -> OtherAgreement:
+        plans = {
+            member: plan
+            if other.days[member] == self._best.days[member]
+            else _member_solution(self._search, other, member).solution.plan
+            for member, plan in self._plans.items()
+        }
+        value = self._value(other, plans)
+        return OtherAgreement(
+            agreement=_facts(self._problem, other),
+            value=value,
+            more=round(value - self.best_value, 9),
+            members={each: _change(plan, self._plans[each]) for each, plan in plans.items()},
+        )
+
+
+def _change(other: Plan, best: Plan) -> MemberChange:
+    assert other.minutes and best.minutes
+    return MemberChange(
+        more=round(other.value - best.value, 9),
+        travel=round(other.minutes["travel"] - best.minutes["travel"], 6),
+        waiting=round(other.minutes["waiting"] - best.minutes["waiting"], 6),
+        money=round(other.money - best.money, 6),
+        day=outline(other),
+    )
