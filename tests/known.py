@@ -1,4 +1,4 @@
-"""Problems with known optima: `small` and `lived` were solved by enumeration, `towns` by an
+"""Problems with known optima: `small`, `lived` and `households` by enumeration, `towns` by an
 independent exact search.
 """
 
@@ -13,6 +13,7 @@ CASES = Path(__file__).parent / "cases"
 SMALL = sorted((CASES / "small").iterdir())
 LIVED = sorted((CASES / "lived").iterdir())
 TOWNS = sorted((CASES / "towns").iterdir())
+HOUSEHOLDS = sorted((CASES / "households").iterdir())
 RIVERSIDE = Path(__file__).parents[1] / "examples" / "riverside" / "network.yaml"
 COMMUTER = RIVERSIDE.with_name("commuter.yaml")
 
