@@ -1,6 +1,7 @@
 """Random small problems, and their optima by enumeration. It imports nothing from Dayweave."""
 
 import functools
+import heapq
 import itertools
 import json
 import math
@@ -13,6 +14,7 @@ from lived_rules import add_rules
 DAWN = 420
 
 
+@functools.cache
 def clock(t):
     return f"{t // 60:02d}:{t % 60:02d}"
 
@@ -202,23 +204,44 @@ def _steps_from(world, node):
     return [(step, after) for step in steps if (after := world.after(node, step))]
 
 
+def _by_step(function):
+    """Cache a function of a step, which is a dict, and of other things."""
+    known = {}
+
+    def remembered(step, *more):
+        key = (*step.values(), *more)
+        if key not in known:
+            known[key] = function(step, *more)
+        return known[key]
+
+    return remembered
+
+
 def _remembering(world):
-    """The world, made to look up steps that it has taken before, and to give the ways on."""
-    known, take = {}, world.take
+    """The world, made to look up what it has worked out before, and to give the ways on."""
+    take, vehicles = world.take, world.vehicles
     steps_from = functools.cache(functools.partial(_steps_from, world))
 
-    def remembered(node, step, *more):
-        key = (node, *step.values(), *more)
-        if key not in known:
-            known[key] = take(node, step, *more)
-        return known[key]
+    @_by_step
+    def taking(step, node):
+        return functools.cache(functools.partial(take, node, step))
+
+    def advance(node, step, days):
+        take_step, later = taking(step, node), []
+        for (t, cost, late, past), point in zip(days, world.points, strict=True):
+            if not (new := take_step(t, point, past)):
+                return None
+            later.append(Day(new.t, new.cost + cost, new.late + late, new.past))
+        return later
 
     def ways_on(nodes, steps):
         return [way for way in steps_from(nodes[-1]) if world.may_follow(nodes, steps, *way)]
 
-    world.take = remembered
-    world.delay = functools.cache(world.delay)
+    world.advance = advance
+    world.vehicles = _by_step(lambda step, point: list(vehicles(step, point)))
     world.ways_on = ways_on
+    for name in ("delay", "meter", "options", "rate", "skipped"):
+        setattr(world, name, functools.cache(getattr(world, name)))
     return world
 
 
@@ -261,7 +284,7 @@ def committed(files, kind_of=lambda steps: None, below=math.inf):
     shares = list(world.points.values())
     least_to_come = functools.cache(functools.partial(_least_to_come, world))
     last_on_time = functools.cache(functools.partial(_last_on_time, world))
-    costs_by_state = {}
+    costs_by_state, waiting, numbers = {}, [], itertools.count()
 
     def is_repeat(days, node, steps):
         costs = [day.cost for day in days]
@@ -269,7 +292,7 @@ def committed(files, kind_of=lambda steps: None, below=math.inf):
             node,
             steps[-1]["kind"],
             kind_of(steps),
-            *(day._replace(cost=0, late=day.late > 0) for day in days),
+            *((day.t, day.late > 0, day.past) for day in days),
         )
         earlier = costs_by_state.setdefault(state, [])
         if any(all(map(operator.le, other, costs)) for other in earlier):
@@ -277,23 +300,23 @@ def committed(files, kind_of=lambda steps: None, below=math.inf):
         earlier.append(costs)
         return False
 
+    def is_hopeless(days, node):
+        last, on_time, outcomes = last_on_time(node), 0, []
+        for (t, cost, late, _), share in zip(days, shares, strict=True):
+            on_time += share * (not late and t <= last)
+            outcomes.append((cost, share))
+        if on_time < world.traveller["reliability"] - 1e-9:
+            return True
+        return world.objective(outcomes) + least_to_come(node) >= best.get(None, below)
+
+    def put_off(days, nodes, steps):
+        """Paths wait their turn, the earliest and cheapest first, so that repeats come last."""
+        turn = sum(day.t for day in days), sum(day.cost for day in days), next(numbers)
+        heapq.heappush(waiting, (turn, days, nodes, steps))
+
     def go(days, nodes, steps):
         node = nodes[-1]
-        on_time = sum(
-            share
-            for day, share in zip(days, shares, strict=True)
-            if not day.late and day.t <= last_on_time(node)
-        )
-        so_far = world.objective(
-            [(day.cost, share) for day, share in zip(days, shares, strict=True)]
-        )
-        too_dear = so_far + least_to_come(node) >= best.get(None, below)
-        if on_time < world.traveller["reliability"] - 1e-9 or too_dear:
-            return
         has_stayed = bool(steps) and steps[-1]["kind"] == "stay"
-        is_fresh = has_stayed or (bool(steps) and steps[-1]["kind"] == "activity")
-        if is_fresh and is_repeat(days, node, steps):
-            return
         if world.skipped(node) < math.inf and not has_stayed and world.ends_on_first_arrival(nodes):
             value = world.value(node, days)
             if value < best.get(kind_of(steps), math.inf):
@@ -303,12 +326,23 @@ def committed(files, kind_of=lambda steps: None, below=math.inf):
             last = world.dusk + (0 if world.traveller["reliability"] else 10)
             for until in range(min(day.t for day in days) + 1, last):
                 stay = {"kind": "stay", "place": node.place, "until": clock(until)}
-                go(world.advance(node, stay, days), [*nodes, node], [*steps, stay])
+                later = world.advance(node, stay, days)
+                if is_hopeless(later, node):  # a longer stay is no earlier and no cheaper
+                    break
+                put_off(later, [*nodes, node], [*steps, stay])
         for step, after in world.ways_on(nodes, steps):
-            if later := world.advance(node, step, days):
-                go(later, [*nodes, after], [*steps, step])
+            later = world.advance(node, step, days)
+            if later and not is_hopeless(later, after):
+                follow = put_off if step["kind"] == "activity" else go
+                follow(later, [*nodes, after], [*steps, step])
 
-    go([Day(world.dawn)] * len(shares), [world.start], [])
+    dawn = [Day(world.dawn)] * len(shares)
+    if not is_hopeless(dawn, world.start):
+        go(dawn, [world.start], [])
+    while waiting:
+        _, days, nodes, steps = heapq.heappop(waiting)
+        if not is_repeat(days, nodes[-1], steps) and not is_hopeless(days, nodes[-1]):
+            go(days, nodes, steps)
     return best
 
 
@@ -319,19 +353,30 @@ def hindsight(files, below=math.inf):
     for place in world.network["places"].values():
         for parking in place["parking"].values():
             parking.pop("max_stay", None)
+    minutes = range(world.dawn, world.dusk + 1)
+    least_to_come = functools.cache(functools.partial(_least_to_come, world))
 
     def waited(label, rate):
-        filled = {}
-        for t in range(world.dawn, world.dusk + 1):
-            filled[t] = min(label.get(t, math.inf), filled.get(t - 1, math.inf) + rate)
+        filled, cost = {}, math.inf
+        for t in minutes:
+            cost = filled[t] = min(label.get(t, math.inf), cost + rate)
         return filled
+
+    @_by_step
+    def timings(step, node, point):
+        """The start, end and cost of each way to take a step in time."""
+        days = {t: world.take(node, step, t, point) for t in minutes}
+        return [
+            (t, day.t, day.cost)
+            for t, day in days.items()
+            if day and not day.late and day.t <= world.dusk
+        ]
 
     def extended(node, step, label, point):
         ends = {}
-        for t, cost in label.items():
-            taken = cost < math.inf and world.take(node, step, t, point)
-            if taken and not taken.late and taken.t <= world.dusk:
-                ends[taken.t] = min(ends.get(taken.t, math.inf), cost + taken.cost)
+        for start, end, cost in timings(step, node, point):
+            if (total := label[start] + cost) < ends.get(end, math.inf):
+                ends[end] = total
         return ends
 
     def expected(costs):
@@ -343,12 +388,12 @@ def hindsight(files, below=math.inf):
         if not all(labels.values()):
             return
         so_far = expected({point: min(each.values()) for point, each in labels.items()})
-        if so_far + _least_to_come(world, node) >= min(best, below):
+        if so_far + least_to_come(node) >= min(best, below):
             return
         rate = world.prefer["wait"] + world.meter(node)
         if world.skipped(node) < math.inf and world.ends_on_first_arrival(nodes):
             ending = {point: waited(label, rate) for point, label in labels.items()}
-            for t in range(world.dawn, world.dusk + 1):
+            for t in minutes:
                 costs = {point: each[t] for point, each in ending.items()}
                 best = min(best, world.skipped(node) + expected(costs))
         if not steps or world.at_home(node):

@@ -1,11 +1,14 @@
 """The model's rules, written plainly for one day at a time. It imports nothing from Dayweave."""
 
 import csv
+import functools
+import json
 import math
 from collections import namedtuple
 from itertools import takewhile
 
-from ruamel.yaml import YAML
+import yaml
+from ruamel.yaml.resolver import VersionedResolver
 
 # `broken` is the activity, option and minutes of a first part whose second is still to come.
 Node = namedtuple("Node", "place vehicle parked_at done broken", defaults=[None])
@@ -24,6 +27,18 @@ PREFERENCES = {
 ZONES = ["06:00", "07:00", "08:00", "09:00", "17:00", "18:00", "19:00"]
 
 
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+    """libyaml's quick parser with YAML 1.2's rules, by which `17:00` and `no` are text."""
+
+    yaml_implicit_resolvers = VersionedResolver(version=(1, 2)).versioned_resolver
+
+
+def _read(path):
+    text = path.read_text(encoding="utf-8")
+    return json.loads(text) if path.suffix == ".json" else yaml.load(text, _Loader)
+
+
+@functools.cache
 def minute(text):
     hours, minutes = text.split(":")
     return int(hours) * 60 + int(minutes)
@@ -70,9 +85,7 @@ def trips(line):
 
 class World:
     def __init__(self, network_file, traveller_file, support_file):
-        self.network, self.traveller = (
-            YAML(typ="safe").load(path) for path in (network_file, traveller_file)
-        )
+        self.network, self.traveller = _read(network_file), _read(traveller_file)
         self.prefer = PREFERENCES | self.traveller.get("preferences", {})
         self.dawn, self.dusk = map(minute, self.traveller.get("day", ["06:00", "20:00"]))
         self.home = self.traveller["home"]
@@ -259,7 +272,7 @@ class World:
         else:
             day = self.take_activity(node, step, t, point)._replace(past=past)
         meter = self.meter(node) * (day.t - t) if kind != "pick" else 0
-        return day._replace(cost=day.cost + meter + prefer["late"] * day.late)
+        return Day(day.t, day.cost + meter + prefer["late"] * day.late, day.late, day.past)
 
     def take_parking(self, node, step, t, past):
         kind, parking = step["kind"], self.parking(step["vehicle"], node.place)
@@ -391,7 +404,7 @@ class World:
         if None in taken:
             return None
         return [
-            new._replace(cost=new.cost + day.cost, late=new.late + day.late)
+            Day(new.t, new.cost + day.cost, new.late + day.late, new.past)
             for new, day in zip(taken, days, strict=True)
         ]
 
