@@ -3,8 +3,10 @@
 from pathlib import Path
 
 import pytest
+import yaml
 
 import dayweave
+import known
 from dayweave.results.text import day_text
 from stored import check_stored_plan
 
@@ -13,21 +15,51 @@ NAME = "newport-days"
 
 
 @pytest.fixture(scope="module")
-def plan(store, shared_data):
+def city(store, shared_data):
     folder = shared_data / "newport"
     store.load_city(NAME, osm=folder / "newport.osm.pbf", gtfs=folder / "gtfs.zip")
+    yield NAME
+    store.remove_city(NAME)
+
+
+@pytest.fixture(scope="module")
+def newport(store, city, shared_data):
+    """The plans of the travellers who come with the map."""
+    store.create_scenario("newport-test", city, date="2023-06-13")
+    store.add_travellers("newport-test", shared_data / "newport" / "travellers")
+    yield {plan.traveller: plan for plan in store.plan("newport-test")}
+    store.remove_scenario("newport-test")
+
+
+@pytest.fixture(scope="module")
+def plan(store, city):
     scenarios = []
 
     def planned(day, date="2023-06-13", **settings):
         scenarios.append(name := f"{NAME}-{len(scenarios)}")
-        store.create_scenario(name, NAME, date=date, settings=settings)
+        store.create_scenario(name, city, date=date, settings=settings)
         store.add_travellers(name, DAYS / f"{day}.yaml")
         return store.plan(name)[0]
 
     yield planned
     for name in scenarios:
         store.remove_scenario(name)
-    store.remove_city(NAME)
+
+
+@pytest.mark.parametrize("traveller", ["bus-rider", "driver", "two-tours"])
+def test_newport_plans_replay_and_read_back(store, newport, traveller, tmp_path):
+    plan = newport[traveller]
+    assert plan.optimal
+    files = check_stored_plan(store, plan, tmp_path)
+    assert dayweave.solve(*files).value == pytest.approx(plan.value, abs=1e-5)
+    for path in files[:2]:
+        assert yaml.safe_load(path.read_text(encoding="utf-8")) == known.loaded(path)
+
+
+def test_newport_plans_are_sensible(newport):
+    assert [step.mode for step in newport["bus-rider"].steps].count("bus") >= 2
+    assert "car" in [step.mode for step in newport["driver"].steps]
+    assert [step.kind for step in newport["two-tours"].steps].count("stay") == 2
 
 
 def modes(plan):
