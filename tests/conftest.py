@@ -1,3 +1,4 @@
+import gc
 import os
 import uuid
 from pathlib import Path
@@ -7,9 +8,16 @@ import pytest
 import dayweave
 import known
 from dayweave.cli.main import main
+from dayweave.planning.workers import collect_rarely
 from dayweave.store import server
 from dayweave.store.database import Database
 from stored import TOWN
+
+
+def pytest_collection_finish():
+    """Collect garbage as the commands do, and never look through the modules and tests again."""
+    collect_rarely()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
