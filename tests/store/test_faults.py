@@ -14,7 +14,8 @@ import psutil
 import pytest
 
 import dayweave
-from dayweave.store import server
+from dayweave.errors import StoreError
+from dayweave.store import server, snapshots
 from stored import TOWN, invariants
 
 MOMENTS = int(os.environ.get("DAYWEAVE_FAULTS", "4"))
@@ -118,6 +119,13 @@ def kill_other_commands(store, name, rng, tmp_path):
         assert store.query(LEFTOVERS) == []
     assert store.query("MATCH (n:Dayweave {scenario: $name}) RETURN n", {"name": name}) == []
     assert len(store.plan(f"{name}-2")) == FEW_PEOPLE
+
+
+def test_after_the_store_has_failed_a_run_leaves_tidying_up_to_the_next(db, riverside):
+    """To ask a lost server again would double the wait for the error."""
+    with pytest.raises(StoreError), snapshots.holding(db, riverside, [b"live data"]) as digest:
+        raise StoreError("Neo4j does not answer")
+    assert snapshots.digests(db, riverside) == [digest]
 
 
 def test_four_writers_at_once_leave_one_current_plan_each(store, town, name):

@@ -58,13 +58,18 @@ def holding(db: Database, scenario: str, snapshots: Sequence[bytes]) -> Iterator
     """
     holder = uuid.uuid4().hex
     bundle = bundled(snapshots)
+    has_failed = False
     try:
         if snapshots:
             db.transaction(lambda run: write(run, scenario, bundle, holder))
         yield digest_of(bundle) if snapshots else None
+    except StoreError:
+        has_failed = True  # and to ask again would mean sitting through all the retries again
+        raise
     finally:
         with suppress(StoreError):  # a later command will see to it
-            drop_unneeded(db, scenario, holder)
+            if not has_failed:
+                drop_unneeded(db, scenario, holder)
 
 
 def drop_unneeded(db: Database, scenario: str, holder: str | None = None) -> None:
