@@ -13,6 +13,27 @@ from dayweave.store import server
 from dayweave.store.database import Database
 from stored import TOWN
 
+# These go first, so that the workers end together. The first two compile different kernels, and
+# the third kills its server before that has had long to warm up.
+LONG_FILES = (
+    "test_lived_rules.py",
+    "test_newport_days.py",
+    "test_faults.py",
+    "test_stored_cases.py",
+    "test_against_enumeration.py",
+    "test_server.py",
+    "test_paper_distribution.py",
+)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist would leave files of few tests until last
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {file: rank for rank, file in enumerate(LONG_FILES)}
+    items.sort(key=lambda item: ranks.get(item.path.name, len(ranks)))
+
 
 def pytest_collection_finish():
     """Collect garbage as the commands do, and never look through the modules and tests again."""

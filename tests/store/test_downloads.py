@@ -47,7 +47,7 @@ def log_in(published, tmp_path, monkeypatch):
     with ThreadingHTTPServer(
         ("127.0.0.1", 0), partial(_WithLogin, directory=tmp_path / "mirror")
     ) as http:
-        threading.Thread(target=http.serve_forever, daemon=True).start()
+        threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
 
         def with_password(password):
             address = f"http://reader:{password}@127.0.0.1:{http.server_port}"
