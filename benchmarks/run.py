@@ -7,6 +7,7 @@ from functools import partial
 
 import bad_mornings
 import cities
+import couples
 import fitting
 import fresh_days
 import limits
@@ -33,6 +34,7 @@ PARTS = {
     "replan": bad_mornings.run,
     "cities": cities.travellers,
     "choice-set": cities.choice_sets,
+    "households": couples.run,
     "rules": lived.rules,
     "loss": lived.loss,
     "population": population.run,
@@ -48,6 +50,7 @@ NEED_DATA = (
     "real-days",
     "cities",
     "choice-set",
+    "households",
     "loss",
     "population",
     "town",

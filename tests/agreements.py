@@ -83,7 +83,7 @@ def _member(rng, name, places, like, tasks):
         "activities": activities,
         "preferences": like["preferences"] | tastes,
         "objective": rng.choice(["expected", "expected", "worst", {"cvar": 0.6}]),
-        "reliability": rng.choice([1, 1, 0.6, 0]),
+        "reliability": rng.choice([1, 1, 0.6, 0.3]),
     }
     extras = {"uses": [], "vehicles": like["vehicles"][-1:], "end": rng.choice(places)}
     return member | {key: value for key, value in extras.items() if rng.random() < 0.12}

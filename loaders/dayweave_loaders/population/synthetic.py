@@ -42,7 +42,7 @@ def travellers(
 
     Each depends on the seed and their number alone, so a larger population extends it.
     """
-    places = _OnNetwork(city) if isinstance(city, Network) else _OnMap(city)
+    places = _OnNetwork(city) if isinstance(city, Network) else OnMap(city)
     for number in range(1, count + 1):
         random = np.random.default_rng([seed, number])
         home = places.home(random)
@@ -126,7 +126,7 @@ class _OnNetwork:
     visit = work
 
 
-class _OnMap:
+class OnMap:
     """Homes lie along residential streets, and jobs where the map has shops and offices; without a
     map, by stops.
     """

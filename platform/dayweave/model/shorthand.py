@@ -74,7 +74,9 @@ def _overnight(option: Option, day: tuple[int, int] | None, ready: int) -> Optio
     is_past = window and first > max(window[1] - (option.minutes or 0), window[0])
     if window and is_past and window[0] + DAY <= last:
         window = changes["window"] = _next_day(window)
-    spans = [(first, last), *filter(None, [window])]
+    spans = [(first, last)]
+    if window and window[1] - window[0] < DAY:  # or else it only says when the option opens
+        spans.append(window)
 
     def meant(minute: int) -> int:
         is_next_day = any(minute < since and minute + DAY <= until for since, until in spans)

@@ -68,7 +68,7 @@ class World:
     # Raise this when a release numbers nodes or moves differently, or would make another problem
     # from the same inputs, or packs a choice set differently. What is stored is then made afresh
     # when it is next asked for.
-    EDITION = 5
+    EDITION = 6
 
     def __init__(self, db: Database, scenario: str, live: LiveInputs | None = None) -> None:
         self._db = db
