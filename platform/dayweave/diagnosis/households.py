@@ -231,7 +231,9 @@ class _Diagnosis:
         last = min(max(day.traveller.day[1] for day in self._problem.days.values()), first + DAY)
         minutes = list(range(first - first % _HANDOVER_STEP, last, _HANDOVER_STEP))
         household = self._problem.household.model_copy(update={"handovers": minutes})
-        search = AgreementSearch(replace(self._problem, household=household))
+        search = AgreementSearch(
+            replace(self._problem, household=household), self._decisions.prices
+        )
         for each in menu:
             if each.field == "vehicles":
                 keepings = [c.settled for c in each.choices if isinstance(c.settled, Keeping)]

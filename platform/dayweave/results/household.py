@@ -50,11 +50,12 @@ class MemberChange(TypedDict):
 
 
 class OtherAgreement(TypedDict):
-    """One of the next best agreements."""
+    """One of the next best agreements. Unless it is `optimal`, a better one may be missing."""
 
     agreement: AgreementFacts
     value: float
     more: float
+    optimal: bool
     members: dict[str, MemberChange]
 
 

@@ -1,5 +1,6 @@
 """How much time and memory a search may spend."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ _MOST_THREADS = 8
 
 
 class Exhausted(Exception):
-    """A limit was reached. The message names it: time or memory."""
+    """A limit was reached. The message names it: time, memory or labels."""
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Budget:
     seconds: float = Request.time_limit
     memory: float = Request.memory_limit * 2**30  # bytes
     threads: int = field(default_factory=lambda: min(cores(), _MOST_THREADS))
+    labels: float = math.inf  # for a search that can be put off, and made again with more
     grace: float = 0.0  # seconds more, while there is no plan to return
     began: float = field(default_factory=lambda: working_seconds())
     # The limits that cut any work short. While this is empty, higher ones would change nothing.
@@ -64,6 +66,11 @@ class Budget:
             self.reached.add("time")
             raise Exhausted("time")
         self.check_memory(memory)
+
+    def check_labels(self, labels: int) -> None:
+        """Stop the search if it has made too many."""
+        if labels > self.labels:
+            raise Exhausted("labels")
 
     def check_memory(self, memory: float) -> None:
         """Stop the search if it may not hold so many bytes."""

@@ -16,6 +16,7 @@ from dayweave.model.problem import Problem
 from dayweave.planning.reliability import is_reliable, make_reliable, needs_tuning
 from dayweave.solver.budget import Budget
 from dayweave.solver.household.decisions import permits_of
+from dayweave.solver.household.prices import task_prices
 from dayweave.solver.household.search import Agreed, AgreementSearch, Found
 from dayweave.uncertainty.days import DayModel
 
@@ -35,7 +36,7 @@ def agree(
     problem: HouseholdProblem, fresh: Mapping[str, Fresh], budget: Budget
 ) -> tuple[AgreementSearch, Found]:
     """What was found has a best agreement. The search has the points on which it is best."""
-    search = AgreementSearch(problem)
+    search = AgreementSearch(problem, task_prices(problem, budget))
     tuned = {m: each for m, each in fresh.items() if needs_tuning(problem.days[m], each.model)}
     if tuned:
         found = _Tuning(search, tuned, budget).best()

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from dayweave.errors import InputError
@@ -13,7 +14,6 @@ from dayweave.planning.days import model_of, with_figures
 from dayweave.planning.households.agreeing import Fresh, agree
 from dayweave.planning.households.simulating import Planned, simulate_together
 from dayweave.planning.solving import Solution, solution_of
-from dayweave.progress import log
 from dayweave.results.household import (
     AgreementFacts,
     AgreementSearchFigures,
@@ -30,7 +30,7 @@ from dayweave.solver.household.search import Agreed, AgreementSearch
 from dayweave.solver.result import TOLERANCE, Result
 from dayweave.supernetwork.product import Supernetwork
 
-_ALTERNATIVES = 2  # unless some number is asked for
+_ALTERNATIVES = 2  # unless some number is asked for, and then they are worth a thorough search
 
 
 class MemberSolution(NamedTuple):
@@ -67,7 +67,7 @@ def solve_household(
         members.append(MemberSolution(supernetwork=supernetwork, solution=solution))
         planned.append(Planned(plan=solution.plan, supernetwork=supernetwork, model=model))
     plans = {each.plan.traveller: each.plan for each in planned}
-    rivals = _Rivals(search, found.best, plans, budget)
+    rivals = _Rivals(search, found.best, plans, budget, is_thorough=request.alternatives > 0)
     agreement = _facts(problem, found.best)
     skipped = problem.household.skipped(agreement["tasks"])
     plan = HouseholdPlan(
@@ -111,16 +111,22 @@ def _facts(problem: HouseholdProblem, agreed: Agreed) -> AgreementFacts:
 
 
 class _Rivals:
-    """Other agreements, as they differ from the best. Only those that are proved are given."""
+    """Other agreements, as they differ from the best."""
 
     def __init__(
-        self, search: AgreementSearch, best: Agreed, plans: Mapping[str, Plan], budget: Budget
+        self,
+        search: AgreementSearch,
+        best: Agreed,
+        plans: Mapping[str, Plan],
+        budget: Budget,
+        *,
+        is_thorough: bool,
     ) -> None:
         self._search = search
         self._problem = search.decisions.problem
         self._best = best
         self._plans = plans
-        self._budget = budget
+        self._find = partial(search.best, budget=budget, is_thorough=is_thorough)
         self.best_value = self._value(best, plans)
 
     def _value(self, agreed: Agreed, plans: Mapping[str, Plan]) -> float:
@@ -131,15 +137,11 @@ class _Rivals:
         """Each differs from all better ones in more than a time of day."""
         outlines = [self._best.outline]
         for _ in range(count):
-            found = self._search.best(
-                self._search.decisions.menu, self._budget, other_than=outlines
-            )
-            if found.stopped_by:
-                self._warn(found.stopped_by, "other agreements")
-            if found.stopped_by or not found.best:
+            found = self._find(self._search.decisions.menu, other_than=outlines)
+            if found.best is None:
                 return
             outlines.append(found.best.outline)
-            yield self._compared(found.best)
+            yield self._compared(found.best, optimal=not found.stopped_by)
 
     def second_car(self) -> SecondCar | None:
         """If several members share one."""
@@ -147,23 +149,20 @@ class _Rivals:
         if len(users := decisions.users("car")) < 2:
             return None
         best = None
-        for owner in users:
-            car = decisions.vehicle("car", owner)
-            to_beat = best[1].value if best else math.inf
+        owner = users[0]
+        optimal = True
+        for user in users:
+            car = decisions.vehicle("car", owner=user)
             menu = narrowed(decisions.menu, car, car.choices)
-            found = self._search.best(menu, self._budget, to_beat=to_beat)
-            if found.stopped_by:
-                self._warn(found.stopped_by, "a second car's worth")
-                return None
-            best = (owner, found.best) if found.best else best
+            found = self._find(menu, to_beat=best.value if best else math.inf)
+            optimal &= not found.stopped_by
+            if found.best:
+                best = found.best
+                owner = user
         if best is None:
             return None
-        other = self._compared(best[1])
-        return SecondCar(**other, owner=best[0], worth=self._in_money(other["members"]))
-
-    def _warn(self, limit: str, what: str) -> None:
-        name = self._problem.household.id
-        log.warning("%s: the %s limit cut short the search for %s; raise it.", name, limit, what)
+        other = self._compared(best, optimal=optimal)
+        return SecondCar(**other, owner=owner, worth=self._in_money(other["members"]))
 
     def _in_money(self, changes: Mapping[str, MemberChange]) -> float | None:
         worth = 0.0
@@ -174,7 +173,7 @@ class _Rivals:
             worth -= change["more"] / (rate or 1)
         return round(worth, 6) + 0.0
 
-    def _compared(self, other: Agreed) -> OtherAgreement:
+    def _compared(self, other: Agreed, *, optimal: bool) -> OtherAgreement:
         plans = {
             member: plan
             if other.days[member] == self._best.days[member]
@@ -186,6 +185,7 @@ class _Rivals:
             agreement=_facts(self._problem, other),
             value=value,
             more=round(value - self.best_value, 9),
+            optimal=optimal,
             members={each: _change(plan, self._plans[each]) for each, plan in plans.items()},
         )
 

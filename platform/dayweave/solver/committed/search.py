@@ -99,6 +99,7 @@ def _extend_labels(
                 context.budget.check(held + 2 * sum(array.nbytes for array in labels))
                 labels = with_twice_the_room(labels)
             context.budget.check()
+            context.budget.check_labels(result.labels + made)
         return []
     finally:
         _record(labels, graph, result)

@@ -68,11 +68,11 @@ class Decisions:
     cancel out in any agreement, and they keep a task that is not yet given out from seeming free.
     """
 
-    def __init__(self, problem: HouseholdProblem) -> None:
+    def __init__(self, problem: HouseholdProblem, prices: Mapping[str, float]) -> None:
         self.problem = problem
         household = problem.household
-        self._doers = {task.id: self._could_do(task) for task in household.tasks}
-        self.prices = {task.id: self._price(task) for task in household.tasks}
+        self.doers = {task.id: self._could_do(task) for task in household.tasks}
+        self.prices = {task.id: prices.get(task.id, 0.0) for task in household.tasks}
         self.handovers = sorted(set(household.handovers))
         self.menu: Menu = (
             *map(self._task, household.tasks),
@@ -88,19 +88,8 @@ class Decisions:
             if task in household.tasks_of(member) and self.problem.activity(member.id, task.id).at
         ]
 
-    def _price(self, task: Task) -> float:
-        """The least that the task itself can cost, without the way there."""
-        costs = [] if task.skip is None else [task.skip]
-        for member in self._doers[task.id]:
-            tastes = self.problem.days[member].traveller.preferences
-            for option in self.problem.activity(member, task.id).options():
-                rate = tastes.time if option.rate is None else option.rate
-                money = option.cost + option.cost_per_minute * (option.minutes or 0)
-                costs.append(rate * (option.minutes or 0) + option.penalty + tastes.money * money)
-        return min(costs, default=0.0)
-
     def _task(self, task: Task) -> Decision:
-        choices = [self.doing(task.id, doer) for doer in self._doers[task.id]]
+        choices = [self.doing(task.id, doer) for doer in self.doers[task.id]]
         if task.skip is not None:
             choices.append(self.doing(task.id, None, task.skip))
         return Decision(field="tasks", subject=task.id, choices=tuple(choices))
@@ -109,7 +98,7 @@ class Decisions:
         """The choice that a task falls to one member, or to nobody."""
         permits = {
             member: frozenset([Permit("do" if member == doer else "leave", task)])
-            for member in self._doers[task]
+            for member in self.doers[task]
         }
         others = len(permits) - (doer is not None)
         cost -= others * self.prices[task]

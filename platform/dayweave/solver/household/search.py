@@ -33,6 +33,7 @@ from dayweave.supernetwork.retracing import path_along
 
 _GRACE_SECONDS = 5.0
 _BYTES_A_MENU = 2_000
+_LABELS = (20_000, 200_000, math.inf)  # for one search of a member's day, in each pass
 
 # What is left of an agreement without its times of day, and without keepers who have no use for
 # the vehicle.
@@ -80,10 +81,9 @@ class _Node:
 class AgreementSearch:
     """Searches of one household, which share what they learn of its members."""
 
-    def __init__(self, problem: HouseholdProblem) -> None:
-        self.decisions = Decisions(problem)
+    def __init__(self, problem: HouseholdProblem, prices: Mapping[str, float]) -> None:
+        self.decisions = Decisions(problem, prices)
         self.members = {each: MemberValues(self.decisions, each) for each in problem.days}
-        self.menus = 0
 
     def change(self, member: str, day: Problem) -> None:
         """Give a member's open day other support points, or another reliability."""
@@ -107,40 +107,42 @@ class AgreementSearch:
         to_beat: float = math.inf,
         other_than: Collection[Outline] = (),
         any_agreement: bool = False,
+        is_thorough: bool = True,
     ) -> Found:
         """A menu's best agreement below some value.
 
-        At first no member's search may take more than a share of the time, so that all get a plan.
+        A member's search that proves hard is put off until a later pass. By then a better agreement
+        may have made it easy or needless, and no member can use up all the time. Only a search that
+        `is_thorough` comes back to it.
         """
         found = Found(value=to_beat)
-        for share in (1 / (2 * len(self.members)), 1.0):
-            _Run(self, found, budget, share, other_than, any_agreement).through(menu)
+        for labels in _LABELS if is_thorough else _LABELS[:1]:
+            _Pass(self.members, found, budget, labels, other_than, any_agreement).through(menu)
             for member in self.members.values():
                 member.forget_limits()
-            if not found.stopped_by or budget.seconds_left <= 0:
+            if not found.stopped_by or (any_agreement and found.best):
                 break
-        if found.stopped_by:
+        if found.stopped_by and found.stopped_by != "labels":
             budget.reached.add(found.stopped_by)
         return found
 
 
-class _Run:
+class _Pass:
     """One pass over a menu. It goes depth first until it has an agreement, and then best first."""
 
     def __init__(
         self,
-        search: AgreementSearch,
+        members: Mapping[str, MemberValues],
         found: Found,
         budget: Budget,
-        share_of_time: float,
+        labels: float,
         other_than: Collection[Outline],
         any_agreement: bool,
     ) -> None:
-        self._search = search
-        self._members = search.members
+        self._members = members
         self._found = found
         self._budget = budget
-        self._share_of_time = share_of_time
+        self._labels = labels
         self._other_than = other_than
         self._any_agreement = any_agreement
         self._queue: list[_Node] = []
@@ -166,7 +168,6 @@ class _Run:
         found.stopped_by = stopped_by if found.lower_bound < found.value - TOLERANCE else None
 
     def _add(self, menu: Menu, depth: int) -> None:
-        self._search.menus += 1
         permits = {member: permits_of(member, menu) for member in self._members}
         bound = self._bound(menu, permits)
         self._push(_Node(rank=(), menu=menu, permits=permits, depth=depth, bound=bound))
@@ -195,7 +196,7 @@ class _Run:
         for member, own in known.items():
             if not (own.is_proved or own.stopped_by):
                 to_beat = self._found.value - (bound - own.lower_bound)
-                self._members[member].search(node.permits[member], to_beat, self._time_for_one())
+                self._members[member].search(node.permits[member], to_beat, self._budget_for_one())
                 node.bound = self._bound(node.menu, node.permits)
                 self._push(node)
                 return None
@@ -209,10 +210,12 @@ class _Run:
         self._unproved.append(bound)
         return stopped_by
 
-    def _time_for_one(self) -> Budget:
+    def _budget_for_one(self) -> Budget:
         budget = self._budget
-        seconds = max(budget.seconds_left, 0.0) * self._share_of_time
-        return Budget(seconds=seconds, memory=budget.memory, threads=budget.threads)
+        seconds = max(budget.seconds_left, 0.0)
+        if self._labels < math.inf:
+            seconds /= 2 * len(self._members)
+        return replace(budget.aside(seconds), labels=self._labels, reached=set())
 
     def _parts(self, node: _Node, days: Mapping[str, Day]) -> Iterator[Menu]:
         """Note any agreement that permits these days, and split a menu that may hold a better."""
