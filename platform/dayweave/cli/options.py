@@ -11,6 +11,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and 
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 Scenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="The scenario's name.")]
 Traveller = Annotated[str, typer.Argument(metavar="ID", help="The traveller's id.")]
+TravellerOrHousehold = Annotated[
+    str, typer.Argument(metavar="ID", help="The id of a traveller or a household.")
+]
+Directions = Annotated[
+    bool, typer.Option("--directions", help="For a household, also each member's day in full.")
+]
 SupportPoints = Annotated[
     Path | None, typer.Option(metavar="CSV", help="Days of your own, which replace every delay.")
 ]
@@ -22,7 +28,12 @@ Timing = Annotated[
     str, typer.Option(help="committed: a plan that a person can follow. hindsight: the paper's.")
 ]
 Alternatives = Annotated[
-    int, typer.Option(metavar="N", help="Also the next best plans in order, place or main mode.")
+    int,
+    typer.Option(
+        metavar="N",
+        help="Also the next best plans in order, place or main mode. "
+        "For a household, the next best agreements, of which two are given by default.",
+    ),
 ]
 Bounds = Annotated[
     bool,

@@ -9,10 +9,11 @@ from typing import Annotated
 import typer
 
 import dayweave
-from dayweave.cli import console
+from dayweave.cli import console, days
 from dayweave.cli.options import (
     Alternatives,
     Bounds,
+    Directions,
     Encoding,
     Json,
     MemoryLimit,
@@ -23,12 +24,11 @@ from dayweave.cli.options import (
     SupportPoints,
     TimeLimit,
     Timing,
-    Traveller,
+    TravellerOrHousehold,
 )
 from dayweave.cli.warm_up import warming_up
 from dayweave.formats import encodings
 from dayweave.model.request import Request
-from dayweave.results.text import day_text
 
 _MOST_DAYS_PRINTED = 20
 
@@ -36,7 +36,8 @@ _MOST_DAYS_PRINTED = 20
 def plan(
     scenario: Scenario,
     ids: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID ...]", help="Travellers; by default all.")
+        list[str] | None,
+        typer.Argument(metavar="[ID ...]", help="Travellers or households; by default all."),
     ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Plan again even those who are up to date.")
@@ -60,7 +61,10 @@ def plan(
     realtime_header: RealtimeHeader = None,
     as_json: Json = False,
 ) -> None:
-    """Plan travellers' days. Only missing and stale plans are made; all are stored and printed."""
+    """Plan travellers' days. Only missing and stale plans are made; all are stored and printed.
+
+    A household is planned as a whole, whichever of its members is named.
+    """
     options = asdict(
         Request(
             timing=timing,
@@ -71,9 +75,10 @@ def plan(
             memory_limit=memory_limit,
         )
     )
-    codes: list[int] = []
+    codes: list[int] = []  # one for each traveller who gets no plan
 
     def plans() -> Iterator[dayweave.Plan]:
+        said = None
         for _, outcome in store.plan_each(
             scenario,
             *(ids or ()),
@@ -87,9 +92,11 @@ def plan(
         ):
             if isinstance(outcome, dayweave.Plan):
                 yield outcome
-            else:
-                console.say(str(outcome), aside=True)
-                codes.append(console.exit_code(outcome))
+                continue
+            codes.append(console.exit_code(outcome))
+            if str(outcome) != said:  # a household's members come in a row, with one error
+                said = str(outcome)
+                console.say(said, aside=True)
 
     with warming_up(plans=True), dayweave.connect() as store:
         count = len(ids) if ids else store.scenario(scenario)["travellers"]
@@ -100,8 +107,8 @@ def plan(
         if as_json:
             console.json_list(each.to_dict() for each in plans())
         elif count <= _MOST_DAYS_PRINTED:
-            for number, each in enumerate(plans()):
-                console.say("\n" * bool(number) + day_text(each))
+            for number, text in enumerate(days.each_text(store, scenario, plans())):
+                console.say("\n" * bool(number) + text)
         else:
             modes = Counter(each.main_mode or "none" for each in plans())
             console.say(
@@ -110,22 +117,30 @@ def plan(
                 )
             )
             console.say(
-                f"{modes.total():,} of {count:,} have a plan. "
+                f"{modes.total():,} of {modes.total() + len(codes):,} have a plan. "
                 "See them with `show`, `report` or `export`."
             )
     raise typer.Exit(min(codes, default=0))
 
 
-def show(scenario: Scenario, traveller: Traveller, as_json: Json = False) -> None:
-    """Print a traveller's stored plan."""
+def show(
+    scenario: Scenario,
+    traveller: TravellerOrHousehold,
+    directions: Directions = False,
+    as_json: Json = False,
+) -> None:
+    """Print a traveller's stored plan, or a household's agreement and days."""
     with dayweave.connect() as store:
         found = store.show(scenario, traveller)
-    console.result(found.to_dict(), as_json, day_text(found))
+        text = days.stored_text(store, scenario, found, directions=directions)
+    console.result(found.to_dict(), as_json, text)
 
 
 def solve(
     network: Annotated[Path, typer.Argument(metavar="NETWORK", help="A network file.")],
-    traveller: Annotated[Path, typer.Argument(metavar="TRAVELLER", help="A traveller file.")],
+    traveller: Annotated[
+        Path, typer.Argument(metavar="TRAVELLER", help="A traveller file or a household file.")
+    ],
     support_points: SupportPoints = None,
     timing: Timing = Request.timing,
     alternatives: Alternatives = 0,
@@ -134,9 +149,10 @@ def solve(
     time_limit: TimeLimit = Request.time_limit,
     memory_limit: MemoryLimit = Request.memory_limit,
     encoding: Encoding = None,
+    directions: Directions = False,
     as_json: Json = False,
 ) -> None:
-    """Plan one day from files, with no database."""
+    """Plan a traveller's or a household's day from files, with no database."""
     request = Request(
         timing=timing,
         alternatives=alternatives,
@@ -147,7 +163,7 @@ def solve(
     )
     with console.explained(as_json), encodings.chosen(encoding):
         found = dayweave.solve(network, traveller, support_points, **asdict(request))
-    console.result(found.to_dict(), as_json, day_text(found))
+    console.result(found.to_dict(), as_json, days.text(found, directions=directions))
 
 
 def export(

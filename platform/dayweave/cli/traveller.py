@@ -7,9 +7,19 @@ import typer
 
 import dayweave
 from dayweave.cli import console
-from dayweave.cli.options import Encoding, Json, Scenario, Traveller, Yes, group, pair, split
+from dayweave.cli.options import (
+    Encoding,
+    Json,
+    Scenario,
+    TravellerOrHousehold,
+    Yes,
+    group,
+    pair,
+    split,
+)
+from dayweave.results.words import listing
 
-app = group("A scenario's travellers.")
+app = group("A scenario's travellers and households.")
 
 
 @app.command()
@@ -19,7 +29,8 @@ def add(
         list[Path],
         typer.Argument(
             metavar="FILE ...",
-            help="Traveller files, folders, tables of activities or of trips, or MATSim plans.",
+            help="Traveller or household files, folders, tables of activities or of trips, or "
+            "MATSim plans.",
         ),
     ],
     crs: Annotated[
@@ -52,7 +63,7 @@ def add(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Add travellers. One with a known id replaces the earlier one."""
+    """Add travellers and households. One with a known id replaces the earlier one."""
     columns = _pairs("--column", column)
     codes = {"purpose": _pairs("--purposes", purposes), "mode": _pairs("--modes", modes)}
     with dayweave.connect() as store:
@@ -112,23 +123,37 @@ def list_(scenario: Scenario, as_json: Json = False) -> None:
 
 @app.command()
 def remove(
-    scenario: Scenario, traveller: Traveller, yes: Yes = False, as_json: Json = False
+    scenario: Scenario, traveller: TravellerOrHousehold, yes: Yes = False, as_json: Json = False
 ) -> None:
-    """Remove a traveller with their plans."""
+    """Remove a traveller with their plans, or a household with all its members."""
     with dayweave.connect() as store:
-        console.confirm(f"Remove {traveller} and their plans from {scenario}?", yes)
+        if not yes:
+            console.confirm(_question(store, scenario, traveller), yes)
         store.remove_traveller(scenario, traveller)
     console.result({"removed": traveller}, as_json)
+
+
+def _question(store: "dayweave.Connection", scenario: str, name: str) -> str:
+    household_of = {row["id"]: row.get("household") for row in store.travellers(scenario)}
+    if members := [each for each, household in household_of.items() if household == name]:
+        whom = f"the household {name}, with {listing(members)} and their plans,"
+        return f"Remove {whom} from {scenario}?"
+    if household := household_of.get(name):
+        return f"Remove {name} and their plans from {scenario}, and from the household {household}?"
+    return f"Remove {name} and their plans from {scenario}?"
 
 
 @app.command()
 def export(
     scenario: Scenario,
-    traveller: Traveller,
+    traveller: TravellerOrHousehold,
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where to write.")],
     as_json: Json = False,
 ) -> None:
-    """Write network.yaml, traveller.yaml and support.csv, which `solve` reads."""
+    """Write network.yaml, traveller.yaml and support.csv, which `solve` reads.
+
+    Each member of a household gets a folder, with their role in its agreement.
+    """
     with dayweave.connect() as store:
         console.result(
             {"files": list(map(str, store.export_traveller(scenario, traveller, folder)))}, as_json

@@ -7,6 +7,7 @@ import typer
 
 import dayweave
 from dayweave.cli import console
+from dayweave.cli.days import stored_text
 from dayweave.cli.options import (
     DayFirst,
     Encoding,
@@ -17,26 +18,33 @@ from dayweave.cli.options import (
     Scenario,
     TimeLimit,
     Traveller,
+    TravellerOrHousehold,
     Weekends,
     pair,
     split,
 )
 from dayweave.formats import encodings
 from dayweave.model.request import DAYS, Request
-from dayweave.results.text import day_text, fitted_lines, simulation_lines
+from dayweave.results.text import fitted_lines, simulation_lines
 
 
 def simulate(
     scenario: Scenario,
-    traveller: Traveller,
+    traveller: TravellerOrHousehold,
     days: Annotated[int, typer.Option(metavar="N", help="How many fresh days.")] = DAYS,
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed gives other days.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Replay a stored plan on fresh days. It says how often the plan is on time."""
+    """Replay a stored plan on fresh days. It says how often the plan is on time.
+
+    For a household, it says how often everyone is, and how often a handover fails.
+    """
+    from dayweave.results.household_text import household_simulation_lines
+
     with dayweave.connect() as store:
         figures = store.simulate(scenario, traveller, days=days, seed=seed)
-    console.result(figures, as_json, "\n".join(simulation_lines(figures)))
+    lines = household_simulation_lines if "members" in figures else simulation_lines
+    console.result(figures, as_json, "\n".join(lines(figures)))
 
 
 def replan(
@@ -69,7 +77,8 @@ def replan(
 ) -> None:
     """Plan the rest of a day that is under way.
 
-    What you leave out is taken from the current plan.
+    What you leave out is taken from the current plan. A member keeps to their household's
+    agreement.
     """
     delays = {}
     for name, minutes in (pair("--seen", each) for each in seen or ()):
@@ -93,7 +102,8 @@ def replan(
             realtime=realtime,
             realtime_headers=realtime_header,
         )
-    console.result(found.to_dict(), as_json, day_text(found))
+        text = stored_text(store, scenario, found)
+    console.result(found.to_dict(), as_json, text)
 
 
 def fit(

@@ -1,12 +1,13 @@
 """Lists and dicts that also become data frames and show themselves in a notebook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from typing_extensions import TypeVar
 
 from dayweave.results.day import day_rows
+from dayweave.results.household import HouseholdPlan
 from dayweave.results.plan import Plan
 from dayweave.results.rows import plan_row
 from dayweave.results.text import cell, summary_lines
@@ -72,10 +73,25 @@ class Plans(list[Plan]):
 
 def plan_html(plan: Plan) -> str:
     """A day as a table, with its figures below."""
+    return _table([plan.traveller, ""], day_rows(plan)) + _paragraph(summary_lines(plan))
+
+
+def household_html(household: HouseholdPlan) -> str:
+    """An agreement, the members' days side by side, and the figures."""
+    from dayweave.results import household_text as text
+    from dayweave.results.agreement_text import agreement_lines
+
     return (
-        _table([plan.traveller, ""], day_rows(plan))
-        + f"<p>{'<br>'.join(map(escape, summary_lines(plan)))}</p>"
+        f"<p><b>{escape(household.household)}</b></p>"
+        + _paragraph([*text.warning_lines(household), *agreement_lines(household)])
+        + _table(*text.clock_table(text.day_columns(household)))
+        + _paragraph([*text.note_lines(household), *text.figure_lines(household)])
+        + _paragraph(text.rival_lines(household))
     )
+
+
+def _paragraph(lines: Iterable[str]) -> str:
+    return f"<p>{'<br>'.join(map(escape, lines))}</p>"
 
 
 def _table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

@@ -50,7 +50,7 @@ def _rows(plan: Plan) -> Iterator[tuple[str, str]]:
         if first is not plan.steps[0] or (plan.resumed and first.end != first.start):
             yield span(first.start), f"Stay {_at(plan, first.place)}"
         if later[0].kind != "activity":
-            yield span(first.end), f"Leave {_name(plan, first.place)}"
+            yield span(first.end), f"Leave {place_name(plan, first.place)}"
     is_home = plan.end_place == plan.home_place
     yield (
         span(last.end),
@@ -58,12 +58,13 @@ def _rows(plan: Plan) -> Iterator[tuple[str, str]]:
     )
 
 
-def _name(plan: Plan, place: str | None) -> str:
+def place_name(plan: Plan, place: str | None) -> str:
+    """What a place is called, or `home`."""
     return "home" if place == plan.home_place else plan.name_of(place)
 
 
 def _at(plan: Plan, place: str | None) -> str:
-    return f"at {_name(plan, place)}"
+    return f"at {place_name(plan, place)}"
 
 
 def _grouped(steps: Sequence[Step]) -> list[list[Step]]:
@@ -93,7 +94,7 @@ def _instruction(plan: Plan, steps: list[Step], later: Sequence[Step]) -> str:
     if any(each.kind == "route" for each in steps):
         return _way(plan, steps, later)
     if step.kind == "pick":
-        return f"Take the {step.vehicle} from {_name(plan, step.place)}"
+        return f"Take the {step.vehicle} from {place_name(plan, step.place)}"
     return f"Park the {step.vehicle} {_at(plan, step.place)}"
 
 

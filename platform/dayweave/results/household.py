@@ -39,12 +39,13 @@ class AgreementFacts(TypedDict):
 class MemberChange(TypedDict):
     """How much `more` disutility a member has than under the best agreement; below 0 they gain.
 
-    `travel` and `waiting` are minutes more, and `day` is their day in one line.
+    `travel`, `waiting` and `activities` are minutes more, and `day` is their day in one line.
     """
 
     more: float
     travel: float
     waiting: float
+    activities: float
     money: float
     day: str
 
@@ -130,6 +131,11 @@ class HouseholdPlan:
         from dayweave.results.rows import step_rows
 
         return Table(row for plan in self.plans for row in step_rows(plan)).to_frame()
+
+    def _repr_html_(self) -> str:
+        from dayweave.results.containers import household_html
+
+        return household_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The household as JSON data."""

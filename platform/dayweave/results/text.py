@@ -1,7 +1,7 @@
 """Plans, trips and figures in words."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
 from dayweave.model.clock import parse_time, wall_clock
@@ -32,8 +32,11 @@ def cell(value: Any) -> str:
     )
 
 
-def day_text(plan: Plan) -> str:
-    """One line a step: when it starts over the support points, what to do, and what it costs."""
+def day_text(plan: Plan, role: Sequence[str] = ()) -> str:
+    """One line a step: when it starts over the support points, what to do, and what it costs.
+
+    `role` is what a household asks of its member.
+    """
     rows = day_rows(plan)
     width = max(len(when) for when, _ in rows)
     lines = [plan.traveller + (f" in {plan.scenario}" if plan.scenario else "")]
@@ -41,6 +44,9 @@ def day_text(plan: Plan) -> str:
         done = f", with {', '.join(now['done'])} done" if now["done"] else ""
         place = plan.name_of(now["place"])
         lines[0] += f": the rest of the day, from {place} at {time_text(now['time'])}{done}"
+    if plan.household:
+        lines.append(f"  A member of the household {plan.household}.")
+    lines += [f"  {line}" for line in role]
     lines += [f"  {when:<{width}}  {what}" for when, what in rows]
     return "\n".join([*lines, *(f"  {line}" for line in (*summary_lines(plan), *_rivals(plan)))])
 
@@ -75,28 +81,39 @@ def _rivals(plan: Plan) -> Iterator[str]:
     yield from (f"  {other.value:.3f}  {outline(other)}" for other in plan.non_dominated or ())
 
 
-def _cost(plan: Plan) -> str:
-    money = money_text(plan.money, plan.currency) + ("" if plan.currency else " in money")
+def amount_text(amount: float, currency: str | None) -> str:
+    """Money within a sentence, where a bare number would not do."""
+    return money_text(amount, currency) + ("" if currency else " in money")
+
+
+def spending(plan: Plan) -> str:
+    """What a day costs in minutes and money."""
+    money = amount_text(plan.money, plan.currency)
     if plan.minutes is None:
-        return f"The day costs {money}."
+        return money
     travel = duration(plan.minutes["travel"])
     waiting = duration(plan.minutes["waiting"])
-    return f"The day costs {travel} of travel, {waiting} of waiting and {money}."
+    return f"{travel} of travel, {waiting} of waiting and {money}"
 
 
 def differences(other: Plan, best: Plan) -> str:
     """What an alternative costs more or less, in minutes and money."""
-    parts = []
+    minutes: dict[str, float] = {}
     if other.minutes and best.minutes:
-        for kind in ("travel", "waiting"):
-            if more := round(other.minutes[kind] - best.minutes[kind]):
-                parts.append(f"{more:+} min of {kind}")
-    if money := round(other.money - best.money, decimals(best.currency)):
-        parts.append("+" * (money > 0) + money_text(money, best.currency))
+        minutes = {kind: other.minutes[kind] - best.minutes[kind] for kind in ("travel", "waiting")}
+    return more_spent(minutes, other.money - best.money, best.currency)
+
+
+def more_spent(minutes: Mapping[str, float], money: float, currency: str | None) -> str:
+    """Changes in minutes and money, with their signs. Those too small to show are left out."""
+    parts = [f"{round(more):+} min of {kind}" for kind, more in minutes.items() if round(more)]
+    if money := round(money, decimals(currency)):
+        parts.append("+" * (money > 0) + amount_text(money, currency))
     return ", ".join(parts)
 
 
-def _early_starts(plan: Plan) -> Iterator[str]:
+def early_starts(plan: Plan) -> Iterator[str]:
+    """A hint for each activity whose `start_by` may have been meant as its `start`."""
     for step in plan.steps:
         if step.start_by and step.begins:
             latest = parse_time(step.start_by)
@@ -119,8 +136,8 @@ def summary_lines(plan: Plan) -> Iterator[str]:
     """A plan's figures in words."""
     if plan.stale:
         yield (
-            "This plan is stale: its traveller or city has changed since. "
-            "`dayweave plan` makes it afresh."
+            f"This plan is stale: its {'household' if plan.household else 'traveller'} or city has "
+            "changed since. `dayweave plan` makes it afresh."
         )
     if plan.realtime:
         yield from plan_lines(plan.realtime)
@@ -138,8 +155,8 @@ def summary_lines(plan: Plan) -> Iterator[str]:
     )
     timing = ", timed with hindsight" if plan.timing == "hindsight" else ""
     yield from (place["note"] for place in plan.places.values() if "note" in place)
-    yield from _early_starts(plan)
-    yield _cost(plan)
+    yield from early_starts(plan)
+    yield f"The day costs {spending(plan)}."
     yield f"Disutility {plan.value:.3f} ({objective}{timing}), {proof}."
     points = f"{plan.support_points} support point" + "s" * (plan.support_points != 1)
     yield f"On time in {100 * plan.on_time:.3g}% of {points}, over which the times above range."
@@ -202,7 +219,8 @@ def percent(share: float) -> str:
     return "<0.1%" if 0 < share < 0.0005 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
 
 
-def _share(entry: Mapping[str, Any]) -> str:
+def on_time_text(entry: Mapping[str, Any]) -> str:
+    """A share of days on time, with its interval."""
     low, high = entry["interval"]
     return f"{percent(entry['on_time'])} (95% interval {percent(low)} to {percent(high)})"
 
@@ -221,9 +239,14 @@ def grounds(figures: Mapping[str, Any]) -> str:
     return f"That rests {', and '.join(parts)}." if parts else ""
 
 
-def _main_figures(figures: Mapping[str, Any]) -> Iterator[str]:
+def days_text(figures: Mapping[str, Any]) -> str:
+    """How many days were simulated, and of what kind."""
     days = f"days drawn from {figures['drawn_from']}" if "drawn_from" in figures else "fresh days"
-    yield f"On {figures['days']:,} {days}: on time {_share(figures)}."
+    return f"{figures['days']:,} {days}"
+
+
+def _main_figures(figures: Mapping[str, Any]) -> Iterator[str]:
+    yield f"On {days_text(figures)}: on time {on_time_text(figures)}."
     facts = [
         f"{name} late {percent(1 - each['on_time'])}"
         for name, each in figures["activities"].items()
@@ -248,7 +271,7 @@ def simulation_lines(figures: Mapping[str, Any]) -> Iterator[str]:
     """The figures from simulated days, the most important first."""
     yield from _main_figures(figures)
     for name, entry in figures["activities"].items():
-        yield f"On time for {name}: {_share(entry)}"
+        yield f"On time for {name}: {on_time_text(entry)}"
     yield (
         f"Missed connection {figures['missed_connection']:.1%}, stranded {figures['stranded']:.1%}"
     )

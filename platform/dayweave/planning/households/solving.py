@@ -196,6 +196,7 @@ def _change(other: Plan, best: Plan) -> MemberChange:
         more=round(other.value - best.value, 9),
         travel=round(other.minutes["travel"] - best.minutes["travel"], 6),
         waiting=round(other.minutes["waiting"] - best.minutes["waiting"], 6),
+        activities=round(other.minutes["activities"] - best.minutes["activities"], 6),
         money=round(other.money - best.money, 6),
         day=outline(other),
     )
