@@ -469,8 +469,8 @@ class Connection:
         output: File,
         against: str | None = None,
     ) -> Path:
-        """Write one HTML page that works offline: on a traveller, or on a scenario, perhaps
-        `against` another.
+        """Write one HTML page that works offline: on a traveller, a household, or a scenario,
+        perhaps `against` another.
         """
         from dayweave.scenarios.reports import write_report
 

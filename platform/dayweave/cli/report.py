@@ -13,7 +13,8 @@ from dayweave.cli.options import Json, Scenario
 def report(
     scenario: Scenario,
     traveller: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="A traveller; by default everyone.")
+        str | None,
+        typer.Argument(metavar="[ID]", help="A traveller or a household; by default everyone."),
     ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The page.")
@@ -23,7 +24,10 @@ def report(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Draw a day or a scenario as an HTML page. It works offline, and can compare two scenarios."""
+    """Draw a day, a household or a scenario as an HTML page.
+
+    It works offline, and can compare two scenarios.
+    """
     with dayweave.connect() as store:
         console.result(
             {"file": str(store.report(scenario, traveller, output=output, against=against))},

@@ -1,8 +1,8 @@
-"""A day on a map. Positions are drawn in metres east and north of its middle."""
+"""Days on a map. Positions are drawn in metres east and north of its middle."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from dayweave.city.geometry import unwrapped, wrapped
 from dayweave.model import polyline
 from dayweave.model.clock import wall_clock
-from dayweave.report.style import INK, MUTED, Figure, figure, label, line, stroke
+from dayweave.report.style import INK, MUTED, Figure, figure, label, line, member_colours, stroke
+from dayweave.results.day import place_name
 from dayweave.results.plan import Plan, Step, mode_rank
 
 Positions = NDArray[np.float64]
@@ -20,6 +21,33 @@ _METRES_A_DEGREE = 111_195
 _HEIGHT = 480
 _PHONE_WIDTH = 340
 _STREETS = {"paths": ("#e4e7ea", 0.7), "local": ("#d3d8de", 1.1), "main": ("#b9c1ca", 2.0)}
+
+
+class _Ways(NamedTuple):
+    """Some ways in one style, under one name in the legend."""
+
+    name: str
+    ways: list[Positions]
+    style: dict[str, Any]
+
+
+class _Mark(NamedTuple):
+    """A short `mark` at a `place` of a plan, and what it stands for. Its kind is place or park."""
+
+    plan: Plan
+    place: str | None
+    kind: str
+    mark: str
+    text: str
+
+
+class Stop(NamedTuple):
+    """A place on a household's map, and by each activity there, the members who do it."""
+
+    name: str
+    activities: dict[str, list[str]]
+    plan: Plan
+    place: str | None
 
 
 def _at(plan: Plan, place: str | None) -> tuple[float, float] | None:
@@ -34,11 +62,11 @@ def _way(plan: Plan, step: Step) -> Positions:
     return polyline.decode(step.shape) if step.shape else np.array(ends).reshape(-1, 2)
 
 
-def _frame(plan: Plan) -> tuple[Positions, Positions, Positions] | None:
-    """The middle of a day, the metres in a degree there, and the metres from the middle to its
-    edges.
+def _frame(plans: Sequence[Plan]) -> tuple[Positions, Positions, Positions] | None:
+    """The middle of some days, the metres in a degree there, and the metres from the middle to
+    their edges.
     """
-    points = np.vstack([_way(plan, step) for step in plan.steps])
+    points = np.vstack([_way(plan, step) for plan in plans for step in plan.steps])
     if not len(points):
         return None
     points = unwrapped(points, points[0])
@@ -47,12 +75,12 @@ def _frame(plan: Plan) -> tuple[Positions, Positions, Positions] | None:
     return middle, scale, 1.2 * (points.max(axis=0) - middle) * scale + 150
 
 
-def extent(plan: Plan) -> tuple[float, float, float, float] | None:
+def extent(plans: Sequence[Plan]) -> tuple[float, float, float, float] | None:
     """West, south, east and north of the streets to draw, which fill a frame of any shape.
 
     None without coordinates.
     """
-    if (frame := _frame(plan)) is None:
+    if (frame := _frame(plans)) is None:
         return None
     middle, scale, half = frame
     reach = np.array([max(half[0], 1.3 * half[1]), max(half[1], 2.1 * half[0])]) * 1.1 / scale
@@ -63,7 +91,70 @@ def extent(plan: Plan) -> tuple[float, float, float, float] | None:
 
 def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
     """Legs by mode, numbered activities, and a P where a vehicle stands."""
-    if (frame := _frame(plan)) is None:
+    ways = [
+        _Ways(name=mode, ways=each, style=stroke(mode, 4)) for mode, each in _by_mode(plan).items()
+    ]
+    visits = [
+        _Mark(
+            plan=plan,
+            place=step.place,
+            kind="place",
+            mark=str(number),
+            text=f"{step.activity}, until {wall_clock(step.end.median)}",
+        )
+        for number, step in enumerate((step for step in plan.steps if step.activity), 1)
+    ]
+    return _map([plan], ways, [*_ends(plan), *visits, *_parkings(plan)], backdrop)
+
+
+def household_map(plans: Sequence[Plan], backdrop: Backdrop) -> Figure | None:
+    """Each member's legs in their colour, the numbered `stops`, and where vehicles stand.
+
+    Earlier members' lines are wider, so that a street which several take shows them all.
+    """
+    colours = member_colours(plan.traveller for plan in plans)
+    ways = []
+    for number, plan in enumerate(plans):
+        width = 6.5 - 3.5 * number / max(len(plans) - 1, 1)
+        for mode, each in _by_mode(plan).items():
+            style = stroke(mode, width) | {"color": colours[plan.traveller]}
+            ways.append(_Ways(name=f"{plan.traveller}: {mode}", ways=each, style=style))
+    marks = [mark for plan in plans for mark in _ends(plan)]
+    for number, stop in enumerate(stops(plans), 1):
+        text = ", ".join(stop.activities)
+        marks.append(
+            _Mark(plan=stop.plan, place=stop.place, kind="place", mark=str(number), text=text)
+        )
+    marks += [mark for plan in plans for mark in _parkings(plan)]
+    return _map(plans, ways, marks, backdrop)
+
+
+def stops(plans: Sequence[Plan]) -> list[Stop]:
+    """The places of the members' activities, in the order in which somebody first gets there."""
+    found: dict[object, Stop] = {}
+    visits = [(plan, step) for plan in plans for step in plan.steps if step.activity]
+    for plan, step in sorted(visits, key=lambda visit: (visit[1].begins or visit[1].start).median):
+        name = place_name(plan, step.place)
+        new = Stop(name=name, activities={}, plan=plan, place=step.place)
+        stop = found.setdefault((name, _at(plan, step.place)), new)
+        members = stop.activities.setdefault(str(step.activity), [])
+        if plan.traveller not in members:
+            members.append(plan.traveller)
+    return list(found.values())
+
+
+def _by_mode(plan: Plan) -> dict[str, list[Positions]]:
+    modes = sorted({step.mode for step in plan.steps if step.mode}, key=mode_rank, reverse=True)
+    return {
+        mode: _once([_way(plan, step) for step in plan.steps if step.mode == mode])
+        for mode in modes
+    }
+
+
+def _map(
+    plans: Sequence[Plan], legs: list[_Ways], marks: list[_Mark], backdrop: Backdrop
+) -> Figure | None:
+    if (frame := _frame(plans)) is None:
         return None
     middle, scale, half = frame
 
@@ -83,22 +174,17 @@ def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
         for k, (c, w) in _STREETS.items()
         if k in backdrop
     ]
-    for mode in sorted(
-        {step.mode for step in plan.steps if step.mode}, key=mode_rank, reverse=True
-    ):
-        ways = _once([_way(plan, step) for step in plan.steps if step.mode == mode])
-        data += [
-            line(*drawn(ways), {"color": "white", "width": 7}),
-            line(*drawn(ways), stroke(mode, 4), mode),
-        ]
+    for name, ways, style in legs:
+        casing = {"color": "white", "width": style["width"] + (3 if len(plans) == 1 else 1)}
+        data += [line(*drawn(ways), casing), line(*drawn(ways), style, name)]
     notes: list[dict[str, Any]] = []
     pixels = min(_PHONE_WIDTH / half[1], _HEIGHT / half[0]) / 2  # to the metre
-    for (at, kind), (marks, texts) in _marks(plan).items():
+    for (at, kind), (short, texts) in _by_position(marks).items():
         x, y = (axis[0] for axis in drawn([np.array([at])]))
         note = {
             "x": x,
             "y": y,
-            "text": f"<b>{' '.join(marks)}</b>",
+            "text": f"<b>{' '.join(short)}</b>",
             "hovertext": "<br>".join(texts),
             "borderpad": 3,
         }
@@ -190,39 +276,43 @@ def _once(ways: list[Positions]) -> list[Positions]:
     return found
 
 
-def _marks(plan: Plan) -> dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]]:
-    """By position and kind: the short marks, and what each stands for."""
-    marks: dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]] = defaultdict(
-        lambda: ([], [])
-    )
-    home = plan.home_place
+def _ends(plan: Plan) -> list[_Mark]:
     ends = {
         plan.end_place: "End",
         plan.steps[0].origin or plan.steps[0].place: "Start",
-        home: "Home",
+        plan.home_place: "Home",
     }
-    entries = [(place, "place", mark, mark) for place, mark in ends.items()]
-    for number, step in enumerate((step for step in plan.steps if step.activity), 1):
-        entries.append(
-            (
-                step.place,
-                "place",
-                str(number),
-                f"{step.activity}, until {wall_clock(step.end.median)}",
-            )
+    return [
+        _Mark(plan=plan, place=place, kind="place", mark=mark, text=mark)
+        for place, mark in ends.items()
+    ]
+
+
+def _parkings(plan: Plan) -> list[_Mark]:
+    return [
+        _Mark(
+            plan=plan,
+            place=step.place,
+            kind="park",
+            mark=f"P {step.vehicle}",
+            text=f"{step.vehicle} from {wall_clock(step.end.median)}",
         )
-    for step in (step for step in plan.steps if step.kind == "park" and step.place != home):
-        entries.append(
-            (
-                step.place,
-                "park",
-                f"P {step.vehicle}",
-                f"{step.vehicle} from {wall_clock(step.end.median)}",
-            )
-        )
-    for place, kind, mark, text in entries:
+        for step in plan.steps
+        if step.kind == "park" and step.place != plan.home_place
+    ]
+
+
+def _by_position(
+    marks: list[_Mark],
+) -> dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]]:
+    """By position and kind: the short marks, and what each stands for."""
+    found: dict[tuple[tuple[float, float], str], tuple[list[str], list[str]]] = defaultdict(
+        lambda: ([], [])
+    )
+    for plan, place, kind, mark, text in marks:
         if at := _at(plan, place):
-            short, texts = marks[at, kind]
+            short, texts = found[at, kind]
             short += [mark] if mark not in short else []
-            texts.append(label(f"{plan.places[str(place)].get('name', place)}: {text}"))
-    return marks
+            meaning = label(f"{plan.name_of(place)}: {text}")
+            texts += [meaning] if meaning not in texts else []
+    return found

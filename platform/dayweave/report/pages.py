@@ -15,12 +15,15 @@ from dayweave.report import charts
 from dayweave.report.calibration import calibration
 from dayweave.report.comparison import Digest, compare, headline
 from dayweave.report.grid import Cell, supernetwork_grid
-from dayweave.report.maps import Backdrop, day_map
-from dayweave.report.style import Figure
+from dayweave.report.household_days import calendar, household_timeline
+from dayweave.report.maps import Backdrop, day_map, household_map, stops
+from dayweave.report.style import Figure, member_colours
 from dayweave.report.timeline import timeline
-from dayweave.results import backtest, day, text
+from dayweave.results import agreement_text, backtest, day, household_text, text
+from dayweave.results.household import HouseholdPlan
 from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
+from dayweave.results.words import listing
 from dayweave.store.backtests import KeptBacktest
 
 _ROWS = 10
@@ -49,6 +52,10 @@ def _page(template: str, figures: Mapping[str, Figure | None], **values: Any) ->
         "outline": text.outline,
         "grounds": text.grounds,
         "differences": text.differences,
+        "listing": listing,
+        "rows": day.day_rows,
+        "what_differs": agreement_text.what_differs,
+        "gains_and_losses": agreement_text.gains_and_losses,
         "counted": backtest.counted,
         "interval": backtest.interval_text,
         "finding": backtest.finding,
@@ -67,6 +74,7 @@ def traveller_page(
     stored: Mapping[Cell, int],
     names: Mapping[str, str],
     kept: KeptBacktest | None,
+    household: HouseholdPlan | None = None,
 ) -> str:
     """One day. `stored` and `names` describe the traveller's supernetwork, if that is stored."""
     grid = supernetwork_grid(plan, {} if plan.resumed else stored, names)
@@ -81,8 +89,36 @@ def traveller_page(
         rows=day.day_rows(plan),
         live=list(plan_lines(plan.realtime)) if plan.realtime else [],
         visits=visits,
+        role=agreement_text.role_lines(household, plan.traveller) if household else [],
         tested=next((row for row in tested if row["plan"] == plan.id), None),
         kept=kept,
+    )
+
+
+def household_page(setting: Heading, household: HouseholdPlan, backdrop: Backdrop) -> str:
+    """An agreement, and the days that it gives the members."""
+    members = [plan.traveller for plan in household.plans]
+    figures = {
+        "timeline": household_timeline(household),
+        "map": household_map(household.plans, backdrop),
+    }
+    return _page(
+        "household.html",
+        figures,
+        setting=setting,
+        household=household,
+        members=members,
+        colours=member_colours(members),
+        currency=household.plans[0].currency,
+        warnings=household_text.warning_lines(household),
+        terms=agreement_text.agreement_lines(household),
+        notes=household_text.note_lines(household),
+        proof=household_text.proof(household),
+        days_text=text.days_text(household.simulated),
+        calendar=calendar(household),
+        stops=stops(household.plans),
+        roles={each: agreement_text.role_lines(household, each) for each in members},
+        second_car=agreement_text.second_car_lines(household),
     )
 
 

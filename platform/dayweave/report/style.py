@@ -1,6 +1,8 @@
 """What the figures share. A figure is Plotly's `data` and `layout`, as plain dicts."""
 
+from collections.abc import Iterable
 from html import escape
+from itertools import cycle
 from textwrap import shorten
 from typing import Any
 
@@ -25,6 +27,12 @@ _MODES = {
     "tram": ("#E69F00", "6px,3px"),
     "metro": ("#56B4E9", "18px,3px,3px,3px,3px,3px"),
 }
+_MEMBERS = (BLUE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8a6d00")
+
+
+def member_colours(members: Iterable[str]) -> dict[str, str]:
+    """A colour for each member of a household."""
+    return dict(zip(members, cycle(_MEMBERS)))
 
 
 def stroke(mode: str, width: float) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Gathers what comparisons and reports show."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,8 +9,17 @@ from dayweave.formats.text import writing
 from dayweave.model.request import Request
 from dayweave.progress import log
 from dayweave.report.comparison import Digest, digests
+from dayweave.results.household import HouseholdPlan
 from dayweave.results.plan import Plan
-from dayweave.store import backtests, cities, plans, scenarios, supernetworks, travellers
+from dayweave.store import (
+    backtests,
+    cities,
+    households,
+    plans,
+    scenarios,
+    supernetworks,
+    travellers,
+)
 from dayweave.store.database import Database
 
 if TYPE_CHECKING:
@@ -21,7 +31,7 @@ _ALTERNATIVES = Request(alternatives=3, time_limit=10)
 def write_report(
     db: Database, scenario: str, traveller: str | None, against: str | None, path: Path
 ) -> Path:
-    """Write the page on a traveller, a scenario or two scenarios."""
+    """Write the page on a traveller, a household, a scenario or two scenarios."""
     from dayweave.report import pages
 
     record = scenarios.find(db, scenario)
@@ -33,6 +43,10 @@ def write_report(
         page = pages.scenario_page(setting, sides, record.travellers, kept)
     elif against:
         raise InputError("--against compares whole scenarios; leave out the traveller's id")
+    elif household := households.find(db, scenario, traveller):
+        agreed = households.current(db, scenario, household)
+        backdrop = _backdrop(db, city.name, agreed.plans) if setting.mapped else {}
+        page = pages.household_page(setting, agreed, backdrop)
     else:
         from dayweave.planning.planner import planner_of
 
@@ -42,21 +56,30 @@ def write_report(
             supernetworks.cells(db, scenario, traveller),
             supernetworks.site_names(db, scenario, traveller),
         )
-        page = pages.traveller_page(
-            setting, plan, _backdrop(db, city.name, plan) if setting.mapped else {}, *stored, kept
-        )
+        backdrop = _backdrop(db, city.name, [plan]) if setting.mapped else {}
+        theirs = _household_of(db, scenario, plan)
+        page = pages.traveller_page(setting, plan, backdrop, *stored, kept, theirs)
     with writing(path) as file:
         file.write_text(page, encoding="utf-8")
     return path
 
 
-def _backdrop(db: Database, name: str, plan: Plan) -> "Backdrop":
+def _household_of(db: Database, scenario: str, plan: Plan) -> HouseholdPlan | None:
+    """None if they have none, or its members have changed so that it has no agreement."""
+    record = households.find(db, scenario, plan.household) if plan.household else None
+    try:
+        return households.current(db, scenario, record) if record else None
+    except InputError:
+        return None
+
+
+def _backdrop(db: Database, name: str, days: Sequence[Plan]) -> "Backdrop":
     from dayweave.city.backdrop import streets_within
     from dayweave.report.maps import extent
     from dayweave.store.maps import open_city
 
     streets = open_city(db, name).streets
-    box = extent(plan)
+    box = extent(days)
     return streets_within(streets, *box) if streets and box else {}
 
 
