@@ -15,7 +15,8 @@ _STARTERS = Path(__file__).parents[1] / "examples" / "starters"
 
 def new(
     kind: Annotated[
-        str, typer.Argument(metavar="traveller|network|settings", help="The kind of file.")
+        str,
+        typer.Argument(metavar="traveller|household|network|settings", help="The kind of file."),
     ],
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="By default named after the kind.")

@@ -5,11 +5,17 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from dayweave.model.fields import Record, listed
+from dayweave.model.household import Household
 from dayweave.model.network import Network
 from dayweave.model.settings import Settings, as_closure
 from dayweave.model.traveller import Point, Traveller, as_option
 
-KINDS: dict[str, type[Record]] = {"traveller": Traveller, "network": Network, "settings": Settings}
+KINDS: dict[str, type[Record]] = {
+    "traveller": Traveller,
+    "household": Household,
+    "network": Network,
+    "settings": Settings,
+}
 
 
 class _Generator(GenerateJsonSchema):
