@@ -15,6 +15,7 @@ from dayweave.store import queries
 
 _CITY = "demo-town"
 _SCENARIO = "demo"
+_HOUSEHOLD = "ridge-road"
 
 
 def demo(
@@ -23,7 +24,9 @@ def demo(
     ] = Path("dayweave-demo.html"),
     as_json: Json = False,
 ) -> None:
-    """Plan a few travellers' days in a bundled town, with no set-up."""
+    """Plan a few travellers' days and a household's in a bundled town, with no set-up."""
+    from dayweave.results.household_text import household_text
+
     with warming_up(plans=True), dayweave.connect() as store:
         scenarios = {scenario["name"]: scenario["city"] for scenario in store.scenarios()}
         name = _SCENARIO
@@ -35,8 +38,10 @@ def demo(
             store.load_city(_CITY, osm=TOWN / "town.osm", gtfs=TOWN / "gtfs")
         if name not in scenarios:
             store.create_scenario(name, _CITY, date=TOWN_DATE)
-        travellers = store.add_travellers(name, TOWN / "travellers")
+        travellers = store.add_travellers(name, TOWN / "travellers", TOWN / "household.yaml")
         plans = store.plan(name, *travellers)
+        household = store.show(name, _HOUSEHOLD)
+        assert isinstance(household, dayweave.HouseholdPlan)
         rows = store.query("parked", {"scenario": name})
         try:
             drawn = (
@@ -47,7 +52,8 @@ def demo(
             drawn = f"No report was written. {error}"
     parts = [
         "An invented town. Its delays, fares and parking fees are assumptions.",
-        *map(day_text, plans),
+        *(day_text(plan) for plan in plans if not plan.household),
+        household_text(household),
         f"Plans are paths in Neo4j. This query, with $scenario = '{name}':",
         queries.cypher("parked").strip(),
         console.table(rows),
@@ -56,6 +62,7 @@ def demo(
         f"  dayweave show {name} {travellers[0]} --json\n"
         f"  dayweave simulate {name} {travellers[0]}\n"
         f"  dayweave replan {name} driver --time 12:00 --seen train=15\n"
+        f"  dayweave report {name} {_HOUSEHOLD} -o household.html\n"
         f"  dayweave query mode-shares --param scenario={name}\n"
         f"  dayweave traveller export {name} {travellers[0]} my-day    # then edit the files, and\n"
         "  dayweave solve my-day/network.yaml my-day/traveller.yaml\n"
@@ -66,6 +73,7 @@ def demo(
         {
             "scenario": name,
             "plans": [plan.to_dict() for plan in plans],
+            "household": household.to_dict(),
             "rows": rows,
             "report": str(output) if output.exists() else None,
         },
