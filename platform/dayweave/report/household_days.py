@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dayweave.model.clock import parse_time, wall_clock
-from dayweave.report.style import INK, ORANGE, Figure, clock_axis, figure, label, member_colours
+from dayweave.report.style import INK, MUTED, ORANGE, Figure, clock_axis, figure, label, member_colours
 from dayweave.results.day import place_name, span
 from dayweave.results.household import HouseholdPlan
 from dayweave.results.household_day import Episode, episodes, vehicle_spells
@@ -18,8 +18,8 @@ _LOWEST = 17
 _TALLEST = 64  # pixels that a row of the calendar takes for its minutes alone
 _PALE = 0.28
 _LEGEND = {
-    "on the way": "#5b6775",
-    "at an activity, or parked": "#d1d4d8",
+    "on the way": MUTED,
+    "there": "#d1d4d8",
     "together": INK,
 }
 
@@ -202,7 +202,7 @@ def household_timeline(household: HouseholdPlan) -> Figure | None:
     return figure(
         data,
         90 + 50 * len(lanes) + 22 * len(notes),
-        clock_axis(minutes[0] - _MARGIN, minutes[-1] + _MARGIN) | {"showgrid": True},
+        clock_axis(minutes[0] - _MARGIN, minutes[-1] + _MARGIN, most_steps=5) | {"showgrid": True},
         rows_axis,
         barmode="overlay",
         shapes=rules,

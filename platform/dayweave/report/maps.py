@@ -1,5 +1,6 @@
 """Days on a map. Positions are drawn in metres east and north of its middle."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -108,14 +109,14 @@ def day_map(plan: Plan, backdrop: Backdrop) -> Figure | None:
 
 
 def household_map(plans: Sequence[Plan], backdrop: Backdrop) -> Figure | None:
-    """Each member's legs in their colour, the numbered `stops`, and where vehicles stand.
+    """Each member's legs in their colour, the numbered `stops`, and any other parking.
 
     Earlier members' lines are wider, so that a street which several take shows them all.
     """
     colours = member_colours(plan.traveller for plan in plans)
     ways = []
     for number, plan in enumerate(plans):
-        width = 6.5 - 3.5 * number / max(len(plans) - 1, 1)
+        width = 3 + 3.5 * math.sqrt(len(plans) - 1 - number)
         for mode, each in _by_mode(plan).items():
             style = stroke(mode, width) | {"color": colours[plan.traveller]}
             ways.append(_Ways(name=f"{plan.traveller}: {mode}", ways=each, style=style))
@@ -125,8 +126,12 @@ def household_map(plans: Sequence[Plan], backdrop: Backdrop) -> Figure | None:
         marks.append(
             _Mark(plan=stop.plan, place=stop.place, kind="place", mark=str(number), text=text)
         )
-    marks += [mark for plan in plans for mark in _parkings(plan)]
-    return _map(plans, ways, marks, backdrop)
+    marked = {_at(each.plan, each.place) for each in marks}
+    parkings = [each for plan in plans for each in _parkings(plan)]
+    marks += [each for each in parkings if _at(each.plan, each.place) not in marked]
+    if drawn := _map(plans, ways, marks, backdrop):
+        drawn["layout"]["legend"] |= {"y": 0, "yanchor": "top"}  # clear of the zoom buttons
+    return drawn
 
 
 def stops(plans: Sequence[Plan]) -> list[Stop]:

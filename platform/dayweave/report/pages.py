@@ -23,6 +23,7 @@ from dayweave.results import agreement_text, backtest, day, household_text, text
 from dayweave.results.household import HouseholdPlan
 from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
+from dayweave.results.rows import plan_row
 from dayweave.results.words import listing
 from dayweave.store.backtests import KeptBacktest
 
@@ -115,6 +116,7 @@ def household_page(setting: Heading, household: HouseholdPlan, backdrop: Backdro
         notes=household_text.note_lines(household),
         proof=household_text.proof(household),
         days_text=text.days_text(household.simulated),
+        on_time=[plan_row(plan)["on_time"] for plan in household.plans],
         calendar=calendar(household),
         stops=stops(household.plans),
         roles={each: agreement_text.role_lines(household, each) for each in members},

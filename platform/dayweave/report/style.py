@@ -27,7 +27,7 @@ _MODES = {
     "tram": ("#E69F00", "6px,3px"),
     "metro": ("#56B4E9", "18px,3px,3px,3px,3px,3px"),
 }
-_MEMBERS = (BLUE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8a6d00")
+_MEMBERS = (BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#8a6d00")
 
 
 def member_colours(members: Iterable[str]) -> dict[str, str]:
@@ -68,9 +68,10 @@ def line(
     }
 
 
-def clock_axis(first: int, last: int) -> dict[str, Any]:
+def clock_axis(first: int, last: int, most_steps: int = 7) -> dict[str, Any]:
     """An axis in minutes of the day, with few enough ticks for a phone."""
-    step = next((step for step in (15, 30, 60, 120, 180, 240) if (last - first) / step <= 7), 480)
+    steps = (15, 30, 60, 120, 180, 240)
+    step = next((step for step in steps if (last - first) / step <= most_steps), 480)
     ticks = list(range(-(-first // step) * step, last + 1, step))
     return {
         "range": [first, last],

@@ -1,5 +1,6 @@
 """A household's agreement in words: what it says, what it asks of a member, and its rivals."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -30,7 +31,8 @@ def agreement_lines(household: HouseholdPlan) -> list[str]:
         is_replanned = any(each.resumed for each in household.plans)
         is_used = is_replanned or vehicle_spells(household, vehicle)
         lines.append(_keepers(vehicle, keeping) if is_used else f"nobody takes the {vehicle}")
-    return [f"{line}." for line in lines] or ["Nothing is shared, so each day stands alone."]
+    sentences = [re.sub("^nobody ", "Nobody ", line) + "." for line in lines]
+    return sentences or ["Nothing is shared, so each day stands alone."]
 
 
 def _doers(tasks: Mapping[str, str | None]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from dayweave.results.household import HouseholdPlan
 from dayweave.results.household_day import Episode, episodes, vehicle_spells
 from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
+from dayweave.results.rows import plan_row
 from dayweave.results.text import (
     day_text,
     days_text,
@@ -169,7 +170,7 @@ def figure_lines(household: HouseholdPlan) -> Iterator[str]:
     """Each member's figures in brief, and the household's."""
     yield "Times are those of the median day."
     for plan in household.plans:
-        on_time = percent(plan.simulated["on_time"] if plan.simulated else plan.on_time)
+        on_time = percent(plan_row(plan)["on_time"])
         yield f"{plan.traveller}: {spending(plan)}; disutility {plan.value:.3f}; on time {on_time}."
     yield f"The household's disutility is {household.value:.3f}, {proof(household)}."
     yield from _together_lines(household.simulated)
