@@ -79,6 +79,7 @@ def test_the_demo_plans_contrasting_days_and_can_be_run_again(cli, tmp_path, mon
     code, out, err = cli("demo")
     assert code == 0, err
     assert "MATCH" in out and "Try next" in out and (tmp_path / "dayweave-demo.html").exists()
+    assert "handover to lifeguard" in out
     plans = json.loads(cli("demo", "--json")[1])["plans"]
     assert len(plans) >= 3 and all(plan["optimal"] for plan in plans)
     assert {step.get("mode") for plan in plans for step in plan["steps"]} >= {

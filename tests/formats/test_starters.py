@@ -9,6 +9,7 @@ import known
 from dayweave.formats.reading import read
 from dayweave.formats.schemas import KINDS, json_schema
 from dayweave.model.settings import Settings
+from stored import TOWN
 
 ROOT = Path(__file__).parents[2]
 
@@ -40,6 +41,10 @@ def test_the_schemas_take_real_files_and_refuse_misspelt_keys():
             checks[kind].validate(known.loaded(case / f"{kind}.yaml"))
     for path in (Path(dayweave.__file__).parent / "examples" / "town" / "travellers").iterdir():
         checks["traveller"].validate(known.loaded(path))
+    for case in known.HOUSEHOLDS:
+        checks["household"].validate(known.loaded(case / "household.yaml"))
+    checks["household"].validate(known.loaded(TOWN / "household.yaml"))
+    assert not checks["household"].is_valid({"home": "a", "members": [{"id": "x", "use": []}]})
     assert not checks["traveller"].is_valid(
         {"home": "a", "activities": [{"id": "x", "at": "b", "minuets": 5}]}
     )

@@ -9,6 +9,7 @@ import known
 from stored import TOWN
 
 NASTY = '</script><img src=x onerror=alert(1)><a href="x">{{7*7}}'
+BAKER = f"baker{NASTY}"
 
 
 @pytest.fixture(scope="module")
@@ -19,6 +20,8 @@ def pages(store, town, tmp_path_factory):
     person = known.loaded(TOWN / "travellers" / "driver.yaml")
     work = person["activities"][0] | {"id": NASTY, "at": {"lat": 55.01, "lon": 3.05, "name": NASTY}}
     store.add_travellers(other, person | {"id": NASTY, "activities": [work]})
+    household = json.dumps(known.loaded(TOWN / "household.yaml"))
+    store.add_travellers(other, json.loads(household.replace('"baker"', json.dumps(BAKER))))
     store.load_city(plain, network=known.RIVERSIDE)
     store.create_scenario(plain, plain)
     store.add_travellers(plain, known.COMMUTER, {"id": "idle", "home": "home", "activities": []})
@@ -30,6 +33,8 @@ def pages(store, town, tmp_path_factory):
         "nasty": (other, NASTY),
         "rest": (plain, "commuter"),
         "idle": (plain, "idle"),
+        "household": (other, "ridge-road"),
+        "member": (other, "lifeguard"),
     }
     found = {
         name: store.report(*each, output=folder / f"{name}.html") for name, each in wanted.items()
@@ -57,6 +62,26 @@ def test_a_day_has_its_map_timeline_alternatives_and_path(pages, store, town):
     assert len(figures["grid"]["data"][-1]["x"]) == len(plan.steps) + 1
 
 
+def test_a_household_has_its_days_on_one_clock_and_one_map(pages, store, town):
+    text, figures = own(pages["household"])
+    household = store.show(f"{town}{NASTY}", "ridge-road")
+    handover = household.agreement["vehicles"]["car"]["handover"]
+    layout = figures["timeline"]["layout"]
+    assert layout["yaxis"]["ticktext"][1:] == ["lifeguard ", "the car "]
+    assert [note["text"] for note in layout["annotations"]] == [f"<b>handover {handover}</b>"]
+    dinners = [bars for bars in figures["timeline"]["data"] if bars.get("text") == ["dinner"]]
+    assert [(bars["y"], bars["x"]) for bars in dinners] == [([0], [45]), ([1], [45])]
+    drives = [each for each in figures["map"]["data"] if each.get("name", "").endswith(": car")]
+    assert len({each["line"]["color"] for each in drives}) == 2
+    assert "handover to lifeguard" in text and "A second car" in text
+    assert all(f"{other['more']:+.2f}" in text for other in household.alternatives)
+
+
+def test_a_members_page_names_their_household_and_role(pages):
+    text, _ = own(pages["member"])
+    assert "Of the household ridge-road" in text and "The car is yours from" in text
+
+
 def test_a_comparison_names_who_loses(pages):
     text, figures = own(pages["compared"])
     assert re.search(r"Lose most.*<td>driver</td>\s*<td>train → ", text, re.DOTALL)
@@ -77,6 +102,7 @@ def test_results_become_frames_and_show_in_a_notebook(pages, store, town):
     results = (
         plans,
         plans[0],
+        store.show(plans[0].scenario, "ridge-road"),
         store.travellers(plans[0].scenario),
         store.compare(town, plans[0].scenario),
     )
@@ -86,7 +112,9 @@ def test_results_become_frames_and_show_in_a_notebook(pages, store, town):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize("name", ["day", "nasty", "rest", "idle", "scenario", "compared"])
+@pytest.mark.parametrize(
+    "name", ["day", "nasty", "rest", "idle", "household", "scenario", "compared"]
+)
 def test_chromium_draws_every_figure_and_a_phone_needs_no_sideways_scroll(pages, name, tmp_path):
     shutil.copy(pages[name], tmp_path / "page.html")
     (tmp_path / "phone.html").write_text(

@@ -5,10 +5,19 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from dayweave.model.clock import parse_time, wall_clock
-from dayweave.report.style import INK, MUTED, ORANGE, Figure, clock_axis, figure, label, member_colours
+from dayweave.report.style import (
+    INK,
+    MUTED,
+    ORANGE,
+    Figure,
+    clock_axis,
+    figure,
+    label,
+    member_colours,
+)
 from dayweave.results.day import place_name, span
 from dayweave.results.household import HouseholdPlan
-from dayweave.results.household_day import Episode, episodes, vehicle_spells
+from dayweave.results.household_day import Episode, episodes, is_together, vehicle_spells
 from dayweave.results.household_text import trip_title
 from dayweave.results.plan import Plan
 
@@ -113,7 +122,7 @@ def _blocks(household: HouseholdPlan, plan: Plan) -> Iterator[Block]:
 
 
 def _activity(household: HouseholdPlan, plan: Plan, episode: Episode) -> Block:
-    is_joint = episode.activity in household.agreement["together"]
+    is_joint = is_together(household, episode)
     is_task = household.agreement["tasks"].get(str(episode.activity)) == plan.traveller
     facts = ["together"] * is_joint + ["for the household"] * is_task
     if episode.origin == plan.home_place or is_joint:
@@ -168,7 +177,7 @@ def household_timeline(household: HouseholdPlan) -> Figure | None:
         for kind in ("activity", "together", "trip")
         if any(block.kind == kind for block in lane.blocks)
     ]
-    has_joint = bool(household.agreement["together"])
+    has_joint = any(block.kind == "together" for lane in lanes for block in lane.blocks)
     data += [
         {"type": "bar", "x": [None], "y": [None], "name": name, "marker": {"color": colour}}
         for name, colour in _LEGEND.items()

@@ -24,13 +24,13 @@ def agreement_lines(household: HouseholdPlan) -> list[str]:
     agreement = household.agreement
     lines = list(_doers(agreement["tasks"]))
     for joint, meeting in agreement["together"].items():
-        members = attendees(household, joint)
+        members = attendees(household, joint) or ["nobody"]
         verb = "meet for" if len(members) > 1 else "has"
         lines.append(f"{listing(members)} {verb} {joint} {_where_and_when(meeting)}")
+    is_whole = not household.stale and not any(plan.resumed for plan in household.plans)
     for vehicle, keeping in agreement["vehicles"].items():
-        is_replanned = any(each.resumed for each in household.plans)
-        is_used = is_replanned or vehicle_spells(household, vehicle)
-        lines.append(_keepers(vehicle, keeping) if is_used else f"nobody takes the {vehicle}")
+        is_unused = is_whole and not vehicle_spells(household, vehicle)
+        lines.append(f"nobody takes the {vehicle}" if is_unused else _keepers(vehicle, keeping))
     sentences = [re.sub("^nobody ", "Nobody ", line) + "." for line in lines]
     return sentences or ["Nothing is shared, so each day stands alone."]
 

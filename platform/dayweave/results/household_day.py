@@ -94,11 +94,18 @@ def attendees(household: HouseholdPlan, joint: str) -> list[str]:
     ]
 
 
+def is_together(household: HouseholdPlan, episode: Episode) -> bool:
+    """Whether it is a joint activity of several members."""
+    joint = episode.activity or ""
+    return joint in household.agreement["together"] and len(attendees(household, joint)) > 1
+
+
 def vehicle_spells(household: HouseholdPlan, vehicle: str) -> list[VehicleSpell]:
     """A shared vehicle's day, in order. Between these spells it is at home."""
     plans = {plan.traveller: plan for plan in household.plans}
     keepers = household.agreement["vehicles"][vehicle]["keepers"]
-    return [spell for keeper in keepers for spell in _spells_with(plans[keeper], vehicle)]
+    present = [plans[keeper] for keeper in keepers if keeper in plans]  # some may have left since
+    return [spell for plan in present for spell in _spells_with(plan, vehicle)]
 
 
 def _spells_with(plan: Plan, vehicle: str) -> Iterator[VehicleSpell]:
@@ -111,7 +118,7 @@ def _spells_with(plan: Plan, vehicle: str) -> Iterator[VehicleSpell]:
         elif (step.kind, step.vehicle) == ("park", vehicle):
             changes.append((step.end.median, step.place))
     for (start, place), (end, _) in pairwise([*changes, (plan.returns, None)]):
-        if place != plan.home_place:
+        if place != plan.home_place and start < end:
             name = None if place is None else plan.name_of(place)
             yield VehicleSpell(keeper=plan.traveller, start=start, end=end, place=name)
 

@@ -9,7 +9,7 @@ from dayweave.results import agreement_text
 from dayweave.results.columns import side_by_side, wrapped
 from dayweave.results.day import duration, place_name
 from dayweave.results.household import HouseholdPlan
-from dayweave.results.household_day import Episode, episodes, vehicle_spells
+from dayweave.results.household_day import Episode, episodes, is_together, vehicle_spells
 from dayweave.results.live import plan_lines
 from dayweave.results.plan import Plan
 from dayweave.results.rows import plan_row
@@ -87,10 +87,12 @@ def _member_entries(household: HouseholdPlan, plan: Plan) -> Iterator[tuple[int,
         first = day[0].start if plan.resumed else min(everyones, default=day[0].start)
         yield first, f"Stays at {place_name(plan, plan.end_place)}"
         return
+    has_set_out = False
     for episode in day:
         if episode.kind == "activity":
-            yield episode.start, _activity(household, plan, episode, is_first=episode is day[0])
+            yield episode.start, _activity(household, plan, episode, is_first=not has_set_out)
         elif episode.modes:
+            has_set_out = True
             yield episode.start, trip_title(plan, episode)
         elif episode.kind == "stay" and episode is not day[0] and episode.end > episode.start:
             yield episode.start, f"At {place_name(plan, episode.origin)}"
@@ -103,7 +105,7 @@ def _activity(household: HouseholdPlan, plan: Plan, episode: Episode, *, is_firs
     what = str(episode.activity)
     if episode.steps[0].part == 2:
         what = f"back to {what}"
-    if episode.activity in household.agreement["together"]:
+    if is_together(household, episode):
         what += " together"
     if is_first or episode.origin == plan.home_place:
         what += f" at {place_name(plan, episode.origin)}"
