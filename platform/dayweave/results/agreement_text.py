@@ -120,8 +120,10 @@ def gains_and_losses(other: OtherAgreement, currency: str | None) -> list[str]:
     lines = []
     for member, change in other["members"].items():
         more = change["more"]
-        minutes: dict[str, float] = {
-            kind: change[kind] for kind in ("travel", "waiting", "activities")
+        minutes = {
+            "travel": change["travel"],
+            "waiting": change["waiting"],
+            "activities": change.get("activities", 0.0),
         }
         spent = more_spent(minutes, change["money"], currency)
         if abs(more) >= _LEAST_CHANGE:

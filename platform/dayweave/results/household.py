@@ -45,7 +45,7 @@ class MemberChange(TypedDict):
     more: float
     travel: float
     waiting: float
-    activities: float
+    activities: NotRequired[float]  # which agreements that were stored early lack
     money: float
     day: str
 
