@@ -9,7 +9,8 @@ import pytest
 from typing_extensions import is_typeddict
 
 import dayweave
-from dayweave.results import figures, summaries
+from dayweave.results import figures, household, summaries
+from stored import TOWN
 
 
 def fits(value, hint):
@@ -50,6 +51,8 @@ def test_summaries(store, town, name):
         store.trip(town, "West Halt", "Town Hall", date="2030-06-11"),
     ):
         hints = typing.get_type_hints(type(result))
+        if isinstance(result, summaries.Simulation):
+            del hints["handovers"], hints["members"]  # which only a household's has
         assert isinstance(result, dayweave.Summary) and (
             hints.keys() == result.keys() or "kind" in hints
         )
@@ -58,6 +61,20 @@ def test_summaries(store, town, name):
         assert json.loads(json.dumps(result)) == pickle.loads(pickle.dumps(result)) == result
         with pytest.raises(AttributeError):
             result.nothing  # noqa: B018
+
+
+def test_the_dicts_of_a_household(store, town, name):
+    store.create_scenario(name, town, date="2030-06-11")
+    store.add_travellers(name, TOWN / "household.yaml")
+    store.plan(name, paths_only=True)
+    agreed = store.show(name, "ridge-road")
+    assert fits(agreed.agreement, household.AgreementFacts)
+    assert fits(agreed.search, household.AgreementSearchFigures)
+    assert fits(agreed.alternatives[0], household.OtherAgreement)
+    assert fits(agreed.second_car, household.SecondCar)
+    simulated = store.simulate(name, "ridge-road", days=100)
+    assert fits(dict(simulated), household.SimulatedTogether)
+    assert simulated.handovers and list(simulated.members) == ["baker", "lifeguard"]
 
 
 def test_no_public_method_takes_unnamed_options():
