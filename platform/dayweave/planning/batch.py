@@ -89,7 +89,7 @@ def _same_tasks(planner: Planner, record: TravellerRecord, batch: Batch) -> set[
     """The fingerprints of the work that need not be done again."""
     if batch.force:
         return set()
-    return {planner.task(record, batch.request, settled=each) for each in (True, False)}
+    return {planner.world.task(record, batch.request, settled=each) for each in (True, False)}
 
 
 def _plan_each(

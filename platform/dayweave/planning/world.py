@@ -14,6 +14,7 @@ from dayweave.model.clock import parse_time
 from dayweave.model.network import Network, Place
 from dayweave.model.policies import changed_network
 from dayweave.model.problem import Problem, check_fit, components, zones_in_force
+from dayweave.model.request import Request
 from dayweave.model.settings import Settings
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints, size_fault
@@ -139,6 +140,12 @@ class World:
         parts = edition, self.city.version, self.scenario.version, record.definition
         shared = (record.household_definition, record.agreement) if record.household else ()
         return fingerprint(*parts, *shared, *self.live or ())
+
+    def task(self, record: TravellerRecord, request: Request, *, settled: bool) -> str:
+        """The fingerprint of a piece of work. Limits do not matter to one that reached none."""
+        asked = request.timing, request.alternatives, request.bounds, request.non_dominated
+        limits = None if settled else (float(request.time_limit), float(request.memory_limit))
+        return fingerprint(self.inputs(record), asked, limits)
 
     def are_present_inputs(self, record: TravellerRecord, inputs: str | None) -> bool:
         """Whether a fingerprint is of a traveller's present inputs, in any edition."""

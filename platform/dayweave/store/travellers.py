@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from dayweave.errors import InputError
 from dayweave.formats.text import legible
 from dayweave.store import scenarios, snapshots
 from dayweave.store.database import Database, batches
@@ -129,7 +130,7 @@ def ids(db: Database, scenario: str, wanted: Sequence[str] = ()) -> list[str]:
     every = [row["id"] for row in db.read("traveller/ids", scenario=scenario_key(scenario))]
     for each in wanted:
         if each not in found:
-            raise unknown(f"traveller in {scenario} called", each, every)
+            raise _unknown(db, scenario, each, every)
     return every
 
 
@@ -145,7 +146,15 @@ def find(db: Database, scenario: str, traveller: str) -> TravellerRecord:
     """A traveller who must exist."""
     for record in records(db, scenario, [traveller]):
         return record
-    raise unknown(f"traveller in {scenario} called", traveller, ids(db, scenario))
+    raise _unknown(db, scenario, traveller, ids(db, scenario))
+
+
+def _unknown(db: Database, scenario: str, name: str, every: list[str]) -> InputError:
+    rows = db.read("household/members", scenario=scenario_key(scenario))
+    members = {row["id"]: row["members"] for row in rows}
+    if name in members:
+        return InputError(f"'{name}' is a household; name one of {', '.join(members[name])}")
+    return unknown(f"traveller in {scenario} called", name, [*every, *members])
 
 
 def remove(db: Database, scenario: str, traveller: str) -> None:

@@ -39,7 +39,10 @@ class _Use(NamedTuple):
 def simulate_together(
     members: Sequence[Planned], agreement: AgreementFacts, skipped: float, days: int, seed: int
 ) -> SimulatedTogether:
-    """`skipped` is the disutility of the tasks that nobody does."""
+    """`skipped` is the disutility of the tasks that nobody does.
+
+    Once a member has been replanned, the cost of their morning is not known, so none is `expected`.
+    """
     spare: Float64[ByDay] | float = np.inf
     disutility: Float64[ByDay] | float = skipped
     uses = {}
@@ -50,7 +53,8 @@ def simulate_together(
         disutility = disutility + totals(outcomes).disutility
         for vehicle in agreement["vehicles"]:
             uses[plan.traveller, vehicle] = _use(outcomes, vehicle, supernetwork.problem.home)
-    ended = np.extract(np.isfinite(disutility), disutility)
+    is_whole_day = not any(each.plan.resumed for each in members)
+    ended = np.extract(np.isfinite(disutility) & is_whole_day, disutility)
     handovers = []
     for vehicle, keeping in agreement["vehicles"].items():
         if at := keeping["handover"]:

@@ -1,37 +1,101 @@
-"""A stored household's problem, and its members' under the stored agreement."""
+"""Plans a stored household, and gives each member's problem under the stored agreement."""
 
 import json
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
-from dayweave.formats.reading import Read, read
+from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 from dayweave.model.agreement import Agreement, HouseholdProblem
-from dayweave.model.household import Household
 from dayweave.model.problem import Problem
+from dayweave.model.request import Request
+from dayweave.planning.givens import Given, choice_set_to_store, household_of, members_with
 from dayweave.planning.households.agreeing import Fresh
 from dayweave.planning.households.placing import open_day, placed_members
+from dayweave.planning.households.solving import MemberSolution, solve_household
+from dayweave.planning.live_plans import overtaken_at, with_closures
+from dayweave.planning.new_plans import Ready, new_plan, shortlisted
 from dayweave.planning.reliability import make_reliable
-from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World, beginning
-from dayweave.progress import Stages
+from dayweave.progress import Stages, quietly
+from dayweave.results.household import HouseholdPlan
 from dayweave.solver.budget import Budget
+from dayweave.store.database import Database
+from dayweave.store.households import NewAgreement
+from dayweave.store.outcomes import Outcome
+from dayweave.store.plans import NewPlan
 from dayweave.store.travellers import TravellerRecord
 
 
-def household_of(record: TravellerRecord) -> Read[Household]:
-    """A member's."""
-    return read(Household, json.loads(record.household_definition or "{}"), record.origin)
-
-
-def household_in(
+def plan_household(
+    db: Database,
     world: World,
-    household: Read[Household],
-    known: Mapping[str, KnownChoiceSets],
+    member: TravellerRecord,
+    request: Request,
+    paths_only: bool,
+    stages: Stages,
+) -> list[Outcome]:
+    """The outcome of each of a member's household. All have a plan, or all the same error."""
+    givens = members_with(db, world, member)
+    budget = Budget.of(request)
+
+    def outcome(given: Given, record: TravellerRecord, result: NewPlan | DayweaveError) -> Outcome:
+        task = world.task(record, request, settled=not budget.reached)
+        choice_set = choice_set_to_store(world, given)
+        return Outcome(record=record, task=task, result=result, choice_set=choice_set)
+
+    try:
+        plan, solutions = _agreed(world, givens, request, budget, stages)
+    except StoreError:
+        raise
+    except DayweaveError as error:
+        failure = with_closures(world, error) if isinstance(error, Infeasible) else error
+        return [outcome(each, each.record._replace(agreement=None), failure) for each in givens]
+    agreement = NewAgreement(world.scenario.name, plan)
+    outcomes = []
+    for given, (supernetwork, solution) in zip(givens, solutions, strict=True):
+        record = given.record._replace(agreement=agreement.terms)
+        inputs = world.inputs(record)
+        ready = Ready(supernetwork)
+        if not paths_only:
+            ready = shortlisted(inputs, supernetwork, budget, stages)
+        planned = outcome(given, record, new_plan(world, record, inputs, ready, solution))
+        outcomes.append(planned._replace(supernetwork=ready.new, agreement=agreement))
+    return outcomes
+
+
+def _agreed(
+    world: World, givens: list[Given], request: Request, budget: Budget, stages: Stages
+) -> tuple[HouseholdPlan, list[MemberSolution]]:
+    """If anybody would set out before some live data was taken, all days begin then if they can."""
+    plan, members = _solved(world, givens, request, budget, stages, not_before=0)
+    for supernetwork, solution in members:
+        if (now := overtaken_at(world, supernetwork.problem, solution.plan)) is not None:
+            with suppress(Infeasible), quietly():  # all else has been said
+                budget = budget.aside(request.time_limit)
+                return _solved(world, givens, request, budget, stages, not_before=now)
+            break
+    return plan, members
+
+
+def _solved(
+    world: World,
+    givens: list[Given],
+    request: Request,
     budget: Budget,
     stages: Stages,
-    not_before: int = 0,
+    not_before: int,
+) -> tuple[HouseholdPlan, list[MemberSolution]]:
+    problem, fresh = _household_in(world, givens, budget, stages, not_before)
+    with stages.timing("search"):
+        return solve_household(problem, fresh, request, budget)
+
+
+def _household_in(
+    world: World, givens: list[Given], budget: Budget, stages: Stages, not_before: int
 ) -> tuple[HouseholdProblem, dict[str, Fresh]]:
     """With the members' sources of fresh days, unless the scenario has points of its own."""
+    household = household_of(givens[0].record)
+    known = {each.record.id: each.choice_sets for each in givens}
     with stages.timing("personalise"), budget.paused():
         placed = placed_members(
             household, lambda day: world.network_for_points(day, known[day.model.id])
@@ -51,15 +115,20 @@ def household_in(
     return HouseholdProblem(household=household.model, days=days), fresh
 
 
-def under_agreement(
-    problem: HouseholdProblem, record: TravellerRecord, fresh: Fresh | None
-) -> Problem:
-    """A member's own problem, on points that are tuned to any fresh days."""
-    assert record.agreement is not None
+def member_problem(db: Database, world: World, record: TravellerRecord, not_before: int) -> Problem:
+    """A member's whole day in the role that the stored agreement gives them."""
+    if record.agreement is None:
+        raise InputError(
+            f"What {record.id} does depends on the agreement of {record.household}, which has "
+            "none yet; make one with `dayweave plan`"
+        )
+    givens = members_with(db, world, record)
+    problem, fresh = _household_in(world, givens, Budget(), Stages(), not_before)
     role = Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
-    if fresh:
-        day = problem.in_role(record.id, role)
-        support = make_reliable(day, fresh.model, Budget(), fresh.at_usual_prices).support
-        days = {**problem.days, record.id: replace(problem.days[record.id], support=support)}
-        problem = replace(problem, days=days)
+    is_under_way = world.live is not None and world.live.standing is not None
+    if fresh and not is_under_way:
+        model, usual = fresh[record.id]
+        support = make_reliable(problem.in_role(record.id, role), model, Budget(), usual).support
+        day = replace(problem.days[record.id], support=support)
+        problem = replace(problem, days={**problem.days, record.id: day})
     return problem.as_traveller(record.id, role)

@@ -43,12 +43,17 @@ class Known:
     lower_bound: float = 0.0
     day: Day | None = None
     stopped_by: str | None = None  # the limit that a search under these very permits reached
+    labels: float = 0  # and how many it was allowed
     searches: int = 0  # that have been taken in
 
     @property
     def is_proved(self) -> bool:
         """Whether there is a day, and none better."""
         return self.day is not None and self.day.value <= self.lower_bound + TOLERANCE
+
+    def is_worth_a_search(self, labels: float) -> bool:
+        """Whether one that may make so many labels could tell more."""
+        return not self.is_proved and (self.stopped_by is None or labels > self.labels)
 
 
 class MemberValues:
@@ -93,10 +98,11 @@ class MemberValues:
         known.searches = len(self._searched)
         return known
 
-    def forget_limits(self) -> None:
-        """Let the searches that were cut short be made again."""
+    def forget_time_limits(self) -> None:
+        """Let the searches that ran out of time be made again."""
         for known in self._known.values():
-            known.stopped_by = None
+            if known.stopped_by == "time":
+                known.stopped_by = None
 
     def search(self, permits: Permits, to_beat: float, budget: Budget) -> None:
         """Find the best day under some permits, or prove that none is below `to_beat`."""
@@ -120,6 +126,7 @@ class MemberValues:
         lower_bound = to_beat if result.proved and day is None else result.lower_bound + for_others
         self._searched.append(_Searched(permits=permits, lower_bound=lower_bound, day=day))
         known.stopped_by = None if result.proved else result.stopped_by
+        known.labels = budget.labels
 
     def _search_of(self, problem: Problem, budget: Budget) -> Search:
         """Routes and rides are tabulated once for all roles with the same vehicles.

@@ -13,15 +13,16 @@ from dayweave.solver.household.decisions import Decisions, Permits, narrowed, pe
 from dayweave.solver.household.members import MemberValues
 
 _LABELS = 5_000  # for each search, as a rough price will do
+_FEW_WAYS = 16
 _SHARE_OF_TIME = 0.2
 
 
 def task_prices(problem: HouseholdProblem, budget: Budget) -> dict[str, float]:
-    """By task. There are none unless several tasks can each be settled in several ways."""
+    """By task. There are none if the ways to give tasks out are too few to repay the searches."""
     decisions = Decisions(problem, prices={})
     tasks = [each for each in decisions.menu if each.field == "tasks"]
     unsettled = [each for each in tasks if len(each.choices) > 1]
-    if len(unsettled) < 2:
+    if math.prod(len(each.choices) for each in unsettled) <= _FEW_WAYS:
         return {}
     budget = replace(budget.aside(_SHARE_OF_TIME * budget.seconds_left), reached=set())
     budget.labels = _LABELS

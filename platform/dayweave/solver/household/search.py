@@ -119,7 +119,7 @@ class AgreementSearch:
         for labels in _LABELS if is_thorough else _LABELS[:1]:
             _Pass(self.members, found, budget, labels, other_than, any_agreement).through(menu)
             for member in self.members.values():
-                member.forget_limits()
+                member.forget_time_limits()
             if not found.stopped_by or (any_agreement and found.best):
                 break
         if found.stopped_by and found.stopped_by != "labels":
@@ -194,17 +194,21 @@ class _Pass:
             return None
         known = {each: self._members[each].known(own) for each, own in node.permits.items()}
         for member, own in known.items():
-            if not (own.is_proved or own.stopped_by):
+            if own.is_worth_a_search(self._labels):
                 to_beat = self._found.value - (bound - own.lower_bound)
                 self._members[member].search(node.permits[member], to_beat, self._budget_for_one())
                 node.bound = self._bound(node.menu, node.permits)
                 self._push(node)
                 return None
         days = {member: own.day for member, own in known.items() if own.day}
-        parts = list(self._parts(node, days)) if len(days) == len(known) else []
+        stopped_by = next((own.stopped_by for own in known.values() if not own.is_proved), None)
+        open_tasks = [e for e in node.menu if e.field == "tasks" and len(e.choices) > 1]
+        if stopped_by and open_tasks:  # which are much of what makes a search hard
+            parts = _split(node.menu, open_tasks[0], days)
+        else:
+            parts = list(self._parts(node, days)) if len(days) == len(known) else []
         for part in parts:
             self._add(part, node.depth + 1)
-        stopped_by = next((own.stopped_by for own in known.values() if own.stopped_by), None)
         if parts or not stopped_by:
             return None
         self._unproved.append(bound)
