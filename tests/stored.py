@@ -49,6 +49,14 @@ FAULTS = {
     "a stray state": """MATCH (state:State:Dayweave {scenario: $scenario})
         WHERE NOT EXISTS { (state)<-[:HAS]-(:Supernetwork) } AND NOT EXISTS { (state)-[:STEP]-() }
         RETURN state.place""",
+    "half a household": """MATCH (household:Household {scenario: $scenario})-[:MEMBER]->(member)
+        WHERE NOT coalesce(household.stale, false)
+        AND COUNT { (household)-[:HAS]->(:Agreement {current: true}) } <> COUNT {
+        (member)-[:HAS]->(:Plan {current: true})-[:UNDER]->(:Agreement {current: true}) }
+        RETURN member.id""",
+    "a member's plan with no agreement": """MATCH (plan:Plan {scenario: $scenario})
+        WHERE plan.household IS NOT NULL AND NOT EXISTS { (plan)-[:UNDER]->(:Agreement) }
+        RETURN plan.id""",
     "half a city": """MATCH (:Scenario {name: $scenario}) MATCH (city:City:Dayweave {kind: 'map'})
         WHERE NOT EXISTS { (:Dayweave {key: city.version + ':pack0'}) } RETURN city.name""",
 }

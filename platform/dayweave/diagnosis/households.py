@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from dayweave.diagnosis.conflicts import Remedy, explain
 from dayweave.diagnosis.wording import name_of
 from dayweave.errors import Infeasible
 from dayweave.model.agreement import Keeping, Meeting
-from dayweave.model.clock import DAY, clock, wall_clock
+from dayweave.model.clock import clock, wall_clock
 from dayweave.results.words import listing
 from dayweave.solver.budget import Budget, Exhausted
 from dayweave.solver.household.decisions import Choice, Decision, Menu, narrowed, permits_of
@@ -28,6 +29,28 @@ class _Outing(NamedTuple):
     leaves: int
     returns: int
     activities: list[str]
+
+
+def _outings(
+    search: AgreementSearch, agreed: Agreed, member: str, vehicle: str
+) -> Iterator[_Outing]:
+    supernetwork, path = search.path(agreed, member)
+    problem = supernetwork.problem
+    leaves = None
+    activities: list[str] = []
+    for outcome in replay(supernetwork, path, problem.support):
+        move = outcome.move
+        is_at_home = (move.mode, move.place) == (vehicle, problem.home)
+        if move.kind == "pick" and is_at_home:
+            leaves = int(outcome.begins.min())
+            activities = []
+        elif move.kind == "activity" and move.part != 2:
+            activities.append(move.subject)
+        elif leaves is not None and (is_at_home or move.kind == "finish"):
+            returns = int(outcome.end.max())
+            yield _Outing(member=member, leaves=leaves, returns=returns, activities=activities)
+            leaves = None
+            activities = []
 
 
 def explain_household(search: AgreementSearch, budget: Budget) -> Infeasible:
@@ -52,6 +75,7 @@ class _Diagnosis:
         self._decisions = search.decisions
         self._problem = search.decisions.problem
         self._budget = budget
+        self._handover_may_help = False
         self.details: dict[str, Any] = {}
 
     def lines(self) -> Iterator[str]:
@@ -127,16 +151,20 @@ class _Diagnosis:
         yield from str(error).splitlines()[1:]
 
     def _of_vehicle(self, menu: Menu, vehicle: Decision) -> Iterator[str]:
-        """Who needs it, and when they would have it if each had one."""
+        """Who needs it and when: if it could change hands at any time, or else if each had one."""
         needy = self._decisions.users(vehicle.subject)
         for member in list(needy):
             others = [each for each in needy if each != member]
             if self._any(self._for_each(menu, vehicle, others)):
                 needy = others
-        found = self._search.best(self._for_each(menu, vehicle, needy), self._budget)
-        if found.best is None:
-            raise Exhausted(found.stopped_by)
-        outings = [o for m in needy for o in self._outings(found.best, m, vehicle.subject)]
+        search, agreed = self._with_any_handover(menu)
+        self._handover_may_help = agreed is not None
+        if agreed is None:
+            search = self._search
+            agreed = search.best(self._for_each(menu, vehicle, needy), self._budget).best
+        if agreed is None:
+            raise Exhausted("time")
+        outings = [o for m in needy for o in _outings(search, agreed, m, vehicle.subject)]
         outings.sort(key=lambda outing: outing.leaves)
         all_of = f"{listing(needy)} {'both' if len(needy) == 2 else 'all'}"
         self.details["conflict"]["members"] = needy
@@ -155,29 +183,10 @@ class _Diagnosis:
             hours = f"from {wall_clock(leaves)} to {wall_clock(returns)}"
             yield f"  - {member} {hours}" + f", for {listing(activities)}" * bool(activities)
 
-    def _outings(self, agreed: Agreed, member: str, vehicle: str) -> Iterator[_Outing]:
-        supernetwork, path = self._search.path(agreed, member)
-        problem = supernetwork.problem
-        leaves = None
-        activities: list[str] = []
-        for outcome in replay(supernetwork, path, problem.support):
-            move = outcome.move
-            is_at_home = (move.mode, move.place) == (vehicle, problem.home)
-            if move.kind == "pick" and is_at_home:
-                leaves = int(outcome.begins.min())
-                activities = []
-            elif move.kind == "activity" and move.part != 2:
-                activities.append(move.subject)
-            elif leaves is not None and (is_at_home or move.kind == "finish"):
-                returns = int(outcome.end.max())
-                yield _Outing(member=member, leaves=leaves, returns=returns, activities=activities)
-                leaves = None
-                activities = []
-
     def _of_activities(self, menu: Menu, clashing: list[Decision]) -> Iterator[str]:
         names = listing([each.subject for each in clashing])
         if len(clashing) > 1:
-            yield f"{names} cannot {'both' if len(clashing) == 2 else 'all'} be done, by anybody."
+            yield f"Whoever does what, {names} cannot {'all' if clashing[2:] else 'both'} be done."
         elif clashing[0].field == "tasks":
             yield f"Nobody can do {names}."
             for choice in clashing[0].choices:
@@ -222,27 +231,34 @@ class _Diagnosis:
         name = vehicle.subject
         for owner in self._decisions.users(name):
             if self._any(narrowed(menu, vehicle, self._decisions.vehicle(name, owner).choices)):
-                text = f"a second {name}: give {owner} `vehicles: [{name}]`"
+                text = f"a second {name}, for {owner}: write `vehicles: [{name}]` under them"
                 yield {"limit": "vehicles", "activity": None, "traveller": owner, "text": text}
                 return
 
     def _new_handover(self, menu: Menu, vehicle: Decision) -> Iterator[Remedy]:
-        first = min(day.traveller.day[0] for day in self._problem.days.values())
-        last = min(max(day.traveller.day[1] for day in self._problem.days.values()), first + DAY)
-        minutes = list(range(first - first % _HANDOVER_STEP, last, _HANDOVER_STEP))
-        household = self._problem.household.model_copy(update={"handovers": minutes})
-        search = AgreementSearch(
-            replace(self._problem, household=household), self._decisions.prices
-        )
-        for each in menu:
-            if each.field == "vehicles":
-                keepings = [c.settled for c in each.choices if isinstance(c.settled, Keeping)]
-                keepings = [k for k in keepings if k.handover is None]
-                choices = search.decisions.vehicle(each.subject).choices
-                if len(keepings) == 1:  # it is lifted, or only one member may use it
-                    choices = (search.decisions.keeping(each.subject, keepings[0]),)
-                menu = narrowed(menu, each, choices)
-        agreed = self._any(menu, search)
+        agreed = self._with_any_handover(menu)[1] if self._handover_may_help else None
         if agreed and (minute := agreed.agreement.vehicles[vehicle.subject].handover):
             text = f'let the {vehicle.subject} change hands: add "{clock(minute)}" to `handovers`'
             yield {"limit": "handovers", "activity": None, "time": clock(minute), "text": text}
+
+    def _with_any_handover(self, menu: Menu) -> tuple[AgreementSearch, Agreed | None]:
+        """Some agreement of a menu, if its vehicles could change hands every few minutes."""
+        search = self._any_handover
+        for vehicle in (each for each in menu if each.field == "vehicles"):
+            choices = search.decisions.vehicle(vehicle.subject).choices
+            if len(vehicle.choices) == 1:  # it is lifted, or only one member may use it
+                keeping = vehicle.choices[0].settled
+                assert isinstance(keeping, Keeping)
+                choices = (search.decisions.keeping(vehicle.subject, keeping),)
+            menu = narrowed(menu, vehicle, choices)
+        return search, self._any(menu, search)
+
+    @cached_property
+    def _any_handover(self) -> AgreementSearch:
+        days = [each.traveller.day for each in self._problem.days.values()]
+        first = min(start for start, _ in days)
+        minutes = range(first - first % _HANDOVER_STEP, max(end for _, end in days), _HANDOVER_STEP)
+        household = self._problem.household
+        handovers = sorted({*household.handovers, *minutes})
+        household = household.model_copy(update={"handovers": handovers})
+        return AgreementSearch(replace(self._problem, household=household), self._decisions.prices)
