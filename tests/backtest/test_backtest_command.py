@@ -120,6 +120,19 @@ def test_each_plan_fares_as_in_an_independent_replay(store, planned, records, ca
     assert found.fitted_on == ["2030-06-10"] and "fitted on 1 of the 15 days" in caplog.text
 
 
+def test_members_are_replayed_with_what_they_agreed_to_do(store, planned, records, name):
+    first, second = ({k: v for k, v in traveller(n).items() if k != "home"} for n in (0, 1))
+    call, visit = first["activities"]
+    members = [first | {"activities": [visit]}, second]
+    second["activities"] = [second["activities"][1] | {"after": []}]
+    store.create_scenario(name, planned, date=MONDAY, settings=SETTINGS)
+    store.add_travellers(name, {"id": "pair", "home": at(100), "members": members, "tasks": [call]})
+    plans = store.plan(name, workers=1, paths_only=True)
+    found = store.backtest(name, records, "pair")
+    expected = [np.mean([is_on_time(plan, day) for day in DAYS]) for plan in plans]
+    assert [row["real"] for row in found.by_traveller] == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_gap_or_a_day_without_service_does_not_count(store, planned, tmp_path):
     def late(day, trip, stop):
         return None if day == DAYS[1] and LEAVES[trip] < 600 else 0

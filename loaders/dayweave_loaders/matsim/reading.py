@@ -9,18 +9,22 @@ from xml.etree.ElementTree import Element
 from dayweave.errors import InputError
 from dayweave.model.fields import with_plain_minus
 from dayweave.progress import log
-from dayweave_loaders.matsim import DEGREES, projection
+from dayweave_loaders.matsim import DEGREES, households, projection
 from dayweave_loaders.matsim.attributes import read_attributes
-from dayweave_loaders.matsim.stream import persons
+from dayweave_loaders.matsim.stream import records
 from dayweave_loaders.population import Person
 from dayweave_loaders.population.places import Places
 from dayweave_loaders.population.recorded import CHOSEN_AFRESH, Stop, traveller_of
+from dayweave_loaders.population.ties import Listed
 
 
-def read_matsim(path: Path, crs: str | None) -> Iterator[Person]:
-    """`crs` overrides the one that the file states."""
+def read_matsim(path: Path, crs: str | None) -> Iterator[Person | Listed]:
+    """Its people or its households. `crs` overrides the one that the file states."""
     places = None
-    for person, population in persons(path):
+    for record, population in records(path):
+        if record.tag != "person":
+            yield households.listed(record, path)
+            continue
         if places is None:
             crs = crs or read_attributes(population).get("coordinateReferenceSystem")
             if not crs:
@@ -30,26 +34,30 @@ def read_matsim(path: Path, crs: str | None) -> Iterator[Person]:
             projection(str(crs), DEGREES)  # so that a wrong one is no person's fault
             places = Places(str(crs))
             log.info("%s: %s", path, CHOSEN_AFRESH)
-        yield _person(person, places, path)
+        yield _person(record, places, path)
 
 
 def _person(person: Element, places: Places, path: Path) -> Person:
-    name = person.get("id", "")
+    name = person.get("id", "").strip()
     origin = f"{path}, person {name}"
     changes: list[str] = []
+    attributes = read_attributes(person)
+    ties = households.ties_of(attributes)
     try:
-        data = _traveller(person, places, changes)
+        data = _traveller(person, attributes, places, changes)
     except ValueError as error:
-        return Person(id=name, origin=origin, data=InputError(f"{origin}: {error}"))
-    return Person(id=name, origin=origin, data=data, changes=list(dict.fromkeys(changes)))
+        return Person(id=name, origin=origin, data=InputError(f"{origin}: {error}"), ties=ties)
+    changes = list(dict.fromkeys(changes))
+    return Person(id=name, origin=origin, data=data, changes=changes, ties=ties)
 
 
-def _traveller(person: Element, places: Places, changes: list[str]) -> dict[str, Any]:
+def _traveller(
+    person: Element, attributes: dict[str, Any], places: Places, changes: list[str]
+) -> dict[str, Any]:
     plans = sorted(person.findall("plan"), key=lambda plan: plan.get("selected") != "yes")
     stops = list(_stops(plans[0], places)) if plans else []
     if not stops:
         raise ValueError("has no plan with an activity; give them one")
-    attributes = read_attributes(person)
     drives = attributes.get("carAvail") == "always" and attributes.get("hasLicense") != "no"
     data = traveller_of(stops, None, ["car"] * drives, changes)
     weight = attributes.get("weight")

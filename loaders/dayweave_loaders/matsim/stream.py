@@ -1,4 +1,4 @@
-"""A MATSim file's persons, one at a time, so that a file of any size can be read."""
+"""A MATSim file's persons or households, one at a time, so that a file of any size can be read."""
 
 import re
 from collections.abc import Iterator
@@ -13,11 +13,12 @@ from dayweave.formats.text import reading
 MOST_PERSON_MEGABYTES = 64
 MOST_PLANS_GIGABYTES = 100
 _PIECE = 2**18
+_RECORDS = {"population": "person", "plans": "person", "households": "household"}
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""")
 
 
-def persons(path: Path) -> Iterator[tuple[Element, Element]]:
-    """Each person, with the population's own element."""
+def records(path: Path) -> Iterator[tuple[Element, Element]]:
+    """Each person or household, with the file's own element."""
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
     root = None
     total = 0
@@ -35,7 +36,7 @@ def persons(path: Path) -> Iterator[tuple[Element, Element]]:
                 assert isinstance(element, Element)
                 if root is None:
                     root = _checked_root(element, path)
-                elif event == "end" and element.tag == "person":
+                elif event == "end" and _name(element) == _RECORDS[_name(root)]:
                     yield element, root
                     since_person = 0
                     if element in root:
@@ -47,8 +48,13 @@ def persons(path: Path) -> Iterator[tuple[Element, Element]]:
         ) from None
 
 
+def _name(element: Element) -> str:
+    """A file of households has a namespace."""
+    return element.tag.rpartition("}")[2]
+
+
 def _checked_root(root: Element, path: Path) -> Element:
-    if root.tag not in ("population", "plans"):
+    if root.tag not in _RECORDS and _name(root) != "households":
         raise InputError(
             f"{path}: holds <{root.tag}>, not a MATSim <population>; give a plans file"
         )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dayweave.errors import InputError
+from dayweave_loaders.population.ties import Ties
 
 
 class Person(NamedTuple):
@@ -17,6 +18,7 @@ class Person(NamedTuple):
     origin: str
     data: dict[str, Any] | InputError
     changes: Sequence[str] = ()
+    ties: Ties = Ties()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,11 +8,13 @@ from dayweave.formats.csv_tables import Row
 from dayweave.model.clock import clock
 from dayweave.model.traveller import DEFAULT_DAY, MOST_ACTIVITIES
 from dayweave_loaders.population import modes, person, repeats, unused_id
+from dayweave_loaders.population.household_columns import marks_of
 from dayweave_loaders.population.members import Cells, Member
 from dayweave_loaders.population.places import Places
 from dayweave_loaders.population.recorded import is_home, written
+from dayweave_loaders.population.ties import Mark
 
-_OF_HOME = ("home", "home_lat", "home_lon", "home_x", "home_y")
+OF_HOME = ("home", "home_lat", "home_lon", "home_x", "home_y")
 _ROWS_COMPARED = 20
 _OTHER_NAMES = ("pt", "public transport", "public transit", "car driver", "on foot")
 
@@ -25,13 +27,18 @@ class _Activity:
     attributes: Cells
 
 
-def traveller_of_activities(member: Member, places: Places, changes: list[str]) -> dict[str, Any]:
-    """Their traveller file. What had to be assumed is added to `changes`."""
+def traveller_of_activities(
+    member: Member, places: Places, changes: list[str], marks: list[Mark]
+) -> dict[str, Any]:
+    """Their traveller file. What had to be assumed is added to `changes`, and what they may share
+    to `marks`.
+    """
     member = _with_zones_of_activities(member)
-    row = person.own_row(member, _OF_HOME)
+    row = person.own_row(member, OF_HOME)
     if (home := places.given(row, "home")) is None:
         raise row.fault("home", "this is missing; give `home`, or `home_lat` and `home_lon`")
     activities = _gathered(member, changes)
+    marks += [mark for each in activities for mark in marks_of(each.id, each.rows)]
     after = _order(activities)
     own = person.own_keys(member, changes)
     data = {

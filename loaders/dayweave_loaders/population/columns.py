@@ -17,6 +17,9 @@ OF_ACTIVITY = (
     *("closes", "start", "end", "start_by", "after", "skip", "mode", "in_vehicle", "break_for"),
     *("delay_mean", "delay_sd"),
 )
+# These are also kept as attributes, since they may mean something else in somebody's table.
+OF_HOUSEHOLD = ("household_vehicles", "handovers")
+OF_SHARED_ACTIVITY = ("by", "with", "starts")
 OF_DAY = ("start_place", "start_lat", "start_lon", "end_place", "end_lat", "end_lon")
 OF_TRIP = (
     *("seq", "purpose", "mode", "driver", "depart", "arrive"),
@@ -31,6 +34,10 @@ OF_TRIP = (
 _OF_PERSON_ELSEWHERE = {
     "id": ("pid", "pno", "person_id", "personid", "person"),
     "household": ("hid", "hhno", "household_id", "hh_id", "hhid"),
+    "household_vehicles": (
+        *("household_cars", "hh_vehicles", "hh_cars", "hhvehs", "hhveh", "hhvehcnt"),
+        *("num_vehicles", "num_cars", "vehicle_count", "auto_ownership"),
+    ),
     "zone": ("hzone", "hhtaz", "home_zone"),
     "weight": ("freq", "psexpfac", "person_weight", "trexpfac", "trip_weight"),
 }
@@ -80,9 +87,10 @@ _OF_TRIP_ELSEWHERE = {
         )
     },
 }
-_ALL = tuple(dict.fromkeys((*KEYS, *OF_PERSON, *OF_ACTIVITY, *OF_DAY, *OF_TRIP)))
+_OF_ROWS = (*OF_ACTIVITY, *OF_SHARED_ACTIVITY, *OF_DAY, *OF_TRIP)
+_ALL = tuple(dict.fromkeys((*KEYS, *OF_PERSON, *OF_HOUSEHOLD, *_OF_ROWS)))
 _NAMES = ("id", "household", "activity", "home", "place", "origin", "destination")
-_MISSING = frozenset(("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null"))
+MISSING = frozenset(("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null"))
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _NAME_IT = "; if it has another name, add --column {}=NAME"
 
@@ -133,10 +141,17 @@ class Columns:
             self.titles["id"] = ["hhno", "pno"]
         elif self.is_diary and "id" not in self.titles and "id" in header:  # perhaps the trip's
             self._find("id", _OF_PERSON_ELSEWHERE["id"], taken)
-        for ours in self.known:
+        of_activities = OF_SHARED_ACTIVITY * (is_main and not self.is_diary)
+        for ours in (*self.known, *OF_HOUSEHOLD, *of_activities):
             self._find(ours, (ours, *elsewhere.get(ours, ())), taken)
         used = {title for ours in self.known for title in self.titles.get(ours, ())}
         self.others = [title for title in table.header if title and title not in used]
+
+    @property
+    def is_of_households(self) -> bool:
+        """Whether it speaks of households, and of no people."""
+        has_means = not self.titles.keys().isdisjoint(OF_HOUSEHOLD)
+        return "household" in self.titles and has_means and "id" not in self.titles
 
     def _name(self, ours: str, theirs: str, is_main: bool) -> None:
         if ours not in _ALL:
@@ -145,7 +160,7 @@ class Columns:
         parts = [theirs] if column_name(theirs) in header else theirs.split("+")
         titles = list(map(column_name, parts))
         missing = [title for title in titles if title not in header]
-        if missing and is_main and ours not in OF_PERSON:
+        if missing and is_main and ours not in (*OF_PERSON, *OF_HOUSEHOLD):
             remedy = did_you_mean(missing[0], header)
             raise self.table.fault(f"no column '{missing[0]}' for --column {ours}; {remedy}")
         if not missing:
@@ -168,10 +183,8 @@ class Columns:
         for row in self.table.rows():
             get = row.cells.get
             cells = {ours: cell for ours, title in single if (cell := get(title))}
-            if not _MISSING.isdisjoint(cells.values()):
-                cells = {
-                    n: cell for n, cell in cells.items() if n in _NAMES or cell not in _MISSING
-                }
+            if not MISSING.isdisjoint(cells.values()):
+                cells = {n: cell for n, cell in cells.items() if n in _NAMES or cell not in MISSING}
             if self.table.separator == "," and _THOUSANDS.fullmatch(cells.get("weight", "")):
                 problem = "could have a decimal comma or be in thousands; write 1200 or 1.2"
                 raise row.fault("weight", f"'{cells['weight']}' {problem}")

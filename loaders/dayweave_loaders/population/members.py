@@ -22,6 +22,7 @@ _WITHOUT_ROWS = """
     WHERE NOT is_main AND {person} NOT IN (SELECT {person} FROM rows WHERE is_main)
     ORDER BY min(line) OVER (PARTITION BY {person}), line"""
 _OWN_ROWS = "SELECT line, cells FROM rows WHERE is_main = 0 AND {person} = ? ORDER BY line"
+_OF_HOUSEHOLD = "SELECT is_main, line, cells FROM rows WHERE household = ? LIMIT 500"
 
 
 class Member(NamedTuple):
@@ -98,6 +99,11 @@ class Members:
                 rows = [record[3:] for record in records if record[2]]
                 own = self._db.execute(own_rows, [who]).fetchall() if self._has_persons else []
                 yield self._member(name, rows, own)
+
+    def of_household(self, household: str) -> list[Row]:
+        """A household's first rows."""
+        self._db.execute("CREATE INDEX IF NOT EXISTS households ON rows (household)")
+        return [self._unpacked(*each)[0] for each in self._db.execute(_OF_HOUSEHOLD, [household])]
 
     def _member(
         self, name: str, rows: list[tuple[int, bytes]], own: list[tuple[int, bytes]]

@@ -486,4 +486,5 @@ class Connection:
         """The rows of a named query or of your own Cypher, which may change the store only if
         `write` is set.
         """
-        return Table(self._db.query(queries.cypher(name_or_cypher), parameters or {}, write=write))
+        given = {**queries.defaults(name_or_cypher), **(parameters or {})}
+        return Table(self._db.query(queries.cypher(name_or_cypher), given, write=write))

@@ -21,7 +21,8 @@ from dayweave.store.dumps import Dump, Node, Relationship, unpacked
 from dayweave.store.scenarios import ScenarioRecord
 
 _KEYS = {"Traveller": "traveller:", "Supernetwork": "supernetwork:", "Plan": "plan:"}
-_OWNERS = ("City", "Scenario", "Store")  # no label of a traveller's nodes begins with these
+# No label of a traveller's nodes begins with these.
+_OWNERS = ("City", "Scenario", "Store", "Household", "Agreement")
 
 
 class _Strict(BaseModel):
@@ -36,6 +37,7 @@ class _Scenario(_Strict):
     settings: dict[str, Any]
     support_points: NonNegativeInt
     travellers: NonNegativeInt
+    households: NonNegativeInt = 0
 
 
 class _City(_Strict):
@@ -45,7 +47,8 @@ class _City(_Strict):
     summary: dict[str, Any]
 
 
-def _require(holds: object, fault: str) -> None:
+def require(holds: object, fault: str) -> None:
+    """Raise a fault unless something holds."""
     if not holds:
         raise ValueError(fault)
 
@@ -57,14 +60,14 @@ def scenario_record(data: Any) -> ScenarioRecord:
     with settings.blame():
         settings.model.check_whole()
     if record.date is not None:
-        _require(parse_date(record.date, "date").isoformat() == record.date, "its date is misspelt")
+        require(parse_date(record.date, "date").isoformat() == record.date, "its date is misspelt")
     return record
 
 
 def city_record(data: Any) -> CityRecord:
     """The city of a manifest."""
     record = CityRecord(**dict(_City.model_validate(data)))
-    _require(record.version and not {"name", "kind"} & record.summary.keys(), "its city is amiss")
+    require(record.version and not {"name", "kind"} & record.summary.keys(), "its city is amiss")
     json.dumps(record.summary, allow_nan=False)
     return record
 
@@ -75,12 +78,10 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
     minutes = arrays["minutes"]
     shape = count, len(arrays["components"]), len(arrays["zones"])
     fault = size_fault(*shape)
-    _require(not fault, str(fault))
-    _require(minutes.shape == shape and minutes.dtype == np.int16, "its delays have another shape")
-    _require(
-        0 <= minutes.min(initial=0) <= minutes.max(initial=0) <= MOST_DELAY, "a delay is amiss"
-    )
-    _require(
+    require(not fault, str(fault))
+    require(minutes.shape == shape and minutes.dtype == np.int16, "its delays have another shape")
+    require(0 <= minutes.min(initial=0) <= minutes.max(initial=0) <= MOST_DELAY, "a delay is amiss")
+    require(
         probabilities.shape == (count,)
         and probabilities.dtype == np.float64
         and probabilities.min() > 0
@@ -89,9 +90,9 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
     )
     components = tuple(arrays["components"].tolist())
     zones = tuple(arrays["zones"].tolist())
-    _require(all(type(each) is str for each in components), "a component is not a name")
-    _require(all(type(z) is int and 0 <= z <= LAST_MINUTE for z in zones), "a zone is not a time")
-    _require(list(zones) == sorted(set(zones)), "its zones are out of order")
+    require(all(type(each) is str for each in components), "a component is not a name")
+    require(all(type(z) is int and 0 <= z <= LAST_MINUTE for z in zones), "a zone is not a time")
+    require(list(zones) == sorted(set(zones)), "its zones are out of order")
     return SupportPoints(
         probabilities=probabilities, components=components, zones=zones, minutes=minutes
     )
@@ -99,7 +100,7 @@ def support_points(arrays: dict[str, Any], count: int) -> SupportPoints:
 
 def snapshot_bundle(entry: str, bundle: bytes) -> bytes:
     """An entry that holds the snapshots of live plans, and is named after their digest."""
-    _require(entry == f"snapshots/{snapshots.digest_of(bundle)}", "its live data is amiss")
+    require(entry == f"snapshots/{snapshots.digest_of(bundle)}", "its live data is amiss")
     for each in snapshots.unbundled(bundle):
         parse(each, entry)
     return bundle
@@ -112,14 +113,14 @@ def traveller_dump(data: Any) -> Dump:
         links=[Relationship._make(link) for link in data["links"]],
     )
     traveller = dump.nodes[0].properties
-    _require(type(traveller["id"]) is str and type(traveller["origin"]) is str, "an id is amiss")
+    require(type(traveller["id"]) is str and type(traveller["origin"]) is str, "an id is amiss")
     if "definition" in traveller:
         definition = json.loads(traveller["definition"])
-        _require(definition["id"] == traveller["id"], f"{traveller['id']} has another's definition")
+        require(definition["id"] == traveller["id"], f"{traveller['id']} has another's definition")
         # An id that came from a file's name was never held to the rules for one in a file.
         read(Traveller, definition | {"id": "traveller"}, traveller["id"])
     details = json.loads(traveller.get("failure_details", "{}"))
-    _require(type(details.get("explanation", {})) is dict, "a failure is amiss")
+    require(type(details.get("explanation", {})) is dict, "a failure is amiss")
     for number, node in enumerate(dump.nodes):
         _check_node(node, traveller["id"], is_first=number == 0)
     _check_links(dump)
@@ -131,22 +132,23 @@ def traveller_dump(data: Any) -> Dump:
 def _check_node(node: Node, traveller: str, *, is_first: bool) -> None:
     labels = node.labels
     is_named = type(labels) is list and all(type(each) is str and each for each in labels)
-    _require(is_named and ("Traveller" in labels) == is_first, "a line is not one traveller's")
-    _require(not any(each.startswith(_OWNERS) for each in labels), f"{traveller} holds a {labels}")
+    require(is_named and ("Traveller" in labels) == is_first, "a line is not one traveller's")
+    require(not any(each.startswith(_OWNERS) for each in labels), f"{traveller} holds a {labels}")
     if "State" in labels or "Plan" in labels:
-        _require(node.properties["traveller"] == traveller, "a node is another traveller's")
-        _require("scenario" in node.properties, "a node is in no scenario")
+        require(node.properties["traveller"] == traveller, "a node is another traveller's")
+        require("scenario" in node.properties, "a node is in no scenario")
     prefix = next((prefix for label, prefix in _KEYS.items() if label in labels), None)
     key = node.properties.get("key")
-    _require(key is None if prefix is None else key and key.startswith(prefix), "a key is amiss")
-    _check_properties(node.properties)
+    require(key is None if prefix is None else key and key.startswith(prefix), "a key is amiss")
+    check_properties(node.properties)
 
 
-def _check_properties(properties: dict[str, Any]) -> None:
+def check_properties(properties: dict[str, Any]) -> None:
+    """Neo4j holds no list of mixed kinds."""
     for name, value in properties.items():
         if type(value) is list:
             kinds = set(map(type, value))
-            _require(kinds <= {int, float} or kinds in ({str}, {bool}), f"{name} is a mixed list")
+            require(kinds <= {int, float} or kinds in ({str}, {bool}), f"{name} is a mixed list")
 
 
 def _check_links(dump: Dump) -> None:
@@ -154,12 +156,12 @@ def _check_links(dump: Dump) -> None:
     owned = {0}
     for link in dump.links:
         ends_are_nodes = all(type(end) is int and 0 <= end < len(dump.nodes) for end in link[:2])
-        _require(ends_are_nodes and type(link.type) is str and link.type, "a link leads nowhere")
-        _check_properties(link.properties)
+        require(ends_are_nodes and type(link.type) is str and link.type, "a link leads nowhere")
+        check_properties(link.properties)
         if link.type == "HAS":
             owned.add(link.head)
     for number, node in enumerate(dump.nodes):
-        _require(number in owned or "State" in node.labels, "a node belongs to nobody")
+        require(number in owned or "State" in node.labels, "a node belongs to nobody")
 
 
 def _check_plans(dump: Dump) -> None:
@@ -171,7 +173,7 @@ def _check_plans(dump: Dump) -> None:
         if "Plan" in node.labels:
             its_steps = steps.get(node.properties["id"], [])
             numbers = sorted(step["seq"] for step in its_steps)
-            _require(numbers and numbers == list(range(len(numbers))), "a plan lacks steps")
+            require(numbers and numbers == list(range(len(numbers))), "a plan lacks steps")
             plans.plan_of({"plan": node.properties, "steps": its_steps, "places": []})
 
 
@@ -181,8 +183,8 @@ def _check_supernetworks(dump: Dump) -> None:
         if link.type == "HAS" and "SupportPoint" in point.labels:
             axes = dump.nodes[link.tail].properties
             delays = len(axes["components"]) * len(axes["zones"])
-            _require(len(unpacked(point.properties["minutes"])) == 2 * delays, "a point is amiss")
+            require(len(unpacked(point.properties["minutes"])) == 2 * delays, "a point is amiss")
     for node in dump.nodes:
         if "Supernetwork" in node.labels:
-            _require(type(json.loads(node.properties["network"])) is dict, "a network is amiss")
+            require(type(json.loads(node.properties["network"])) is dict, "a network is amiss")
             read(Traveller, json.loads(node.properties["traveller"]) | {"id": "traveller"})

@@ -13,6 +13,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from dayweave.archive import contents
+from dayweave.archive.households import Households
 from dayweave.archive.unzipping import Unreadable, Unzipper
 from dayweave.city.city import unpack
 from dayweave.errors import DayweaveError, InputError
@@ -27,7 +28,7 @@ from dayweave.store.cities import CityRecord
 from dayweave.store.database import Database
 from dayweave.store.names import check_name
 from dayweave.store.networks import store_network
-from dayweave.store.restoring import restore
+from dayweave.store.restoring import restore, restore_household
 from dayweave.store.scenarios import ScenarioRecord
 from dayweave_loaders.city.graph import write_city
 
@@ -166,6 +167,7 @@ def _store_scenario(
     points: SupportPoints | None,
 ) -> None:
     ids: set[str] = set()
+    households = Households(ids)
     with scenarios.drafting(db, record, points) as draft, _reading(path):
         for entry in unzipper.names_in("snapshots"):
             bundle = contents.snapshot_bundle(entry, unzipper.bytes(entry))
@@ -176,7 +178,11 @@ def _store_scenario(
             if traveller in ids:
                 raise ValueError(f"it holds {traveller} twice")
             ids.add(traveller)
+            households.notice(dump)
             restore(draft, dump)
             advance("Importing travellers", len(ids), record.travellers)
         if len(ids) < record.travellers:
             raise ValueError(f"it holds {len(ids)} of the {record.travellers} travellers it lists")
+        for line in unzipper.lines("households.jsonl") if record.households else ():
+            restore_household(draft, *households.checked(line))
+        households.check_whole(record.households)

@@ -18,7 +18,7 @@ from dayweave.model.settings import Settings
 from dayweave.planning.planner import planner_of
 from dayweave.progress import log
 from dayweave.results.backtest import Backtest, fitted_warning
-from dayweave.store import backtests, travellers
+from dayweave.store import backtests, households, travellers
 from dayweave.store.database import Database
 from dayweave_loaders.observed import read_observed
 
@@ -38,7 +38,7 @@ def backtest(
 ) -> Backtest:
     """Test the current plans of some travellers, or of all, and keep the result."""
     world = planner_of(db, scenario).world
-    ids = travellers.ids(db, scenario, wanted)
+    ids = travellers.ids(db, scenario, households.travellers_in(db, scenario, wanted))
     city = world.ground
     if isinstance(city, Network) or city.timetable is None:
         raise InputError(

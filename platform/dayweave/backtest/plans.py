@@ -1,7 +1,7 @@
 """Takes a scenario's stored plans, one after another, through the observed days."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,19 +9,25 @@ import numpy as np
 from dayweave.backtest.replaying import on_time_by_day
 from dayweave.backtest.running import Running
 from dayweave.backtest.tally import Tested
+from dayweave.choice_set.unpriced import ChoiceSet
 from dayweave.errors import Infeasible, InputError
 from dayweave.formats.reading import Read, read
+from dayweave.model.agreement import HouseholdProblem
+from dayweave.model.network import Network
 from dayweave.model.problem import Problem, zones_in_force
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import resampled
+from dayweave.planning.households.placing import open_day, placed_members
+from dayweave.planning.households.stored import household_of, under_agreement
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
 from dayweave.progress import advance, quietly
 from dayweave.results.plan import Plan
 from dayweave.store import choice_sets, plans, scenarios, travellers
 from dayweave.store.database import Database, batches
+from dayweave.store.travellers import TravellerRecord
 from dayweave.supernetwork.moves import Hops
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import components_of
@@ -51,20 +57,26 @@ def tested_plans(
         advance("Replaying plans", number * _READ_AT_ONCE, len(ids))
         current = {plan.traveller: plan for plan in plans.each_current(db, name, some)}
         left_out[NO_PLAN] += len(some) - len(current)
-        people = {}
+        people = []
         for record in travellers.records(db, name, current):
             plan = current[record.id]
             if reason := _unfit(plan, world.are_present_inputs(record, plan.inputs)):
                 left_out[reason] += 1
             else:
-                people[record.id] = replace(read(Traveller, record.data()), origin=record.origin)
-        inputs = {key: world.choice_inputs(spelt_out(each.model)) for key, each in people.items()}
+                people.append((record, _days_around(record)))
+        inputs = {
+            key: world.choice_inputs(spelt_out(day.model))
+            for _, days in people
+            for key, day in days.items()
+        }
         stored = choice_sets.read(db, inputs.values())
-        for key, traveller in people.items():
-            known = KnownChoiceSets(stored.get(inputs[key]))
+        for record, days in people:
+            known = {key: KnownChoiceSets(stored.get(inputs[key])) for key in days}
             try:
                 with quietly():  # its warnings were given when it was planned
-                    tested = _tested(world, traveller, known, current[key], running, supplied)
+                    problem = _problem(world, record, days[record.id], known)
+                    cut = world.choice_set(spelt_out(days[record.id].model), known[record.id])
+                    tested = _tested(problem, cut, current[record.id], running, supplied)
             except (InputError, Infeasible):  # an earlier release cut another network
                 left_out[OUT_OF_DATE] += 1
                 continue
@@ -85,27 +97,53 @@ def _unfit(plan: Plan, is_up_to_date: bool) -> str | None:
     return None if any(step.kind == "ride" for step in plan.steps) else NO_RIDE
 
 
-def _tested(
+def _days_around(record: TravellerRecord) -> dict[str, Read[Traveller]]:
+    """By id: a traveller's day, or the open days of all in their household."""
+    if not record.household:
+        return {record.id: replace(read(Traveller, record.data()), origin=record.origin)}
+    household = household_of(record)
+    return {member.id: open_day(household, member) for member in household.model.members}
+
+
+def _problem(
     world: World,
+    record: TravellerRecord,
     traveller: Read[Traveller],
-    known: KnownChoiceSets,
+    known: Mapping[str, KnownChoiceSets],
+) -> Problem:
+    """With the city's own times, and for a member under their household's agreement."""
+
+    def undisturbed(network: Network, person: Traveller) -> Problem:
+        person = world.with_uncertainty(person)
+        points = SupportPoints.undisturbed(zones_in_force(network, person))
+        return Problem.whole_day(network, person, points)
+
+    if not record.household:
+        return undisturbed(*world.personalise(traveller, known[record.id], by_trip=False))
+    household = household_of(record)
+    network, day = placed_members(
+        household, lambda each: world.personalise(each, known[each.model.id], by_trip=False)
+    )[record.id]
+    days = {record.id: undisturbed(network, day.model)}
+    return under_agreement(HouseholdProblem(household=household.model, days=days), record, None)
+
+
+def _tested(
+    problem: Problem,
+    choice_set: ChoiceSet,
     plan: Plan,
     running: Running,
     supplied: SupportPoints | None,
 ) -> Tested:
-    network, person = world.personalise(traveller, known, by_trip=False)
-    person = world.with_uncertainty(person)
-    undisturbed = SupportPoints.undisturbed(zones_in_force(network, person))
-    supernetwork = Supernetwork(Problem.whole_day(network, person, undisturbed))
+    supernetwork = Supernetwork(problem)
     path = path_of(supernetwork, plan)
-    lines = world.choice_set(spelt_out(traveller.model), known).lines
     others = _other_delays(supernetwork, path, len(running.days), supplied)
     return Tested(
         traveller=plan.traveller,
         plan=str(plan.id),
-        reliability=person.reliability,
+        reliability=problem.traveller.reliability,
         claimed=plan.simulated["on_time"] if plan.simulated else plan.on_time,
-        on_time=on_time_by_day(supernetwork, path, lines, running, others),
+        on_time=on_time_by_day(supernetwork, path, choice_set.lines, running, others),
     )
 
 

@@ -1,6 +1,8 @@
 """`scenario`."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +11,7 @@ import dayweave
 from dayweave.cli import console
 from dayweave.cli.options import Encoding, Json, Scenario, SupportPoints, Yes, group, pair
 from dayweave.formats import encodings
-from dayweave.results.summaries import ScenarioSummary
+from dayweave.results.summaries import HouseholdChangeRow, ScenarioSummary
 
 app = group("Scenarios: a city on a date, with settings and travellers.")
 
@@ -123,17 +125,33 @@ def compare(
         "The mean Levenshtein distance is {mean_distance:g}.".format(**found),
         *(console.table(found[name]) for name in ("means", "mode_shares")),
     ]
-    if changes := found["changes"]:
-        more = f"\nand {len(changes) - _MOST_CHANGES:,} more, which --json lists" * (
-            len(changes) > _MOST_CHANGES
-        )
-        parts.append(console.table(changes[:_MOST_CHANGES]) + more)
+    if found.changes:
+        parts.append(_first_rows(found.changes))
+    if found.households:
+        parts += [_on_households(found.households), _first_rows(found.households)]
+    if found.agreement_changes:
+        parts.append(_first_rows(found.agreement_changes))
     for side in ("before", "after"):
         if ids := found[f"only_{side}"]:
             parts.append(
                 f"{len(ids):,} have a plan only in {found[side]}: {', '.join(ids[:_MOST_CHANGES])}"
             )
     console.result(found, as_json, "\n\n".join(parts))
+
+
+def _first_rows(rows: Sequence[Any]) -> str:
+    more = f"\nand {len(rows) - _MOST_CHANGES:,} more, which --json lists"
+    return console.table(rows[:_MOST_CHANGES]) + more * (len(rows) > _MOST_CHANGES)
+
+
+def _on_households(rows: Sequence[HouseholdChangeRow]) -> str:
+    changed = sum(bool(row["changed"]) for row in rows)
+    before = fmean(row["on_time_before"] for row in rows)
+    after = fmean(row["on_time_after"] for row in rows)
+    return (
+        f"{changed:,} of {len(rows):,} households changed their agreement. The mean chance that "
+        f"everyone in one is on time goes from {before:.1%} to {after:.1%}."
+    )
 
 
 @app.command()
@@ -170,7 +188,7 @@ def list_(as_json: Json = False) -> None:
     with dayweave.connect() as store:
         scenarios = store.scenarios()
     brief = [
-        {name: scenario[name] for name in ("name", "city", "date", "travellers")}
+        {name: scenario[name] for name in ("name", "city", "date", "travellers", "households")}
         for scenario in scenarios
     ]
     console.result(scenarios, as_json, console.table(brief))

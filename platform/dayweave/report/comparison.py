@@ -9,9 +9,18 @@ from rapidfuzz.distance import Levenshtein
 
 from dayweave.model.clock import clock
 from dayweave.results.containers import Table
+from dayweave.results.household import AgreementFacts
 from dayweave.results.plan import Plan, mode_rank
 from dayweave.results.rows import plan_row
-from dayweave.results.summaries import ChangeRow, Comparison, MeanRow, ModeShareRow
+from dayweave.results.summaries import (
+    Agreed,
+    AgreementChangeRow,
+    ChangeRow,
+    Comparison,
+    HouseholdChangeRow,
+    MeanRow,
+    ModeShareRow,
+)
 
 SAME_VALUE = 1e-6
 
@@ -48,10 +57,11 @@ class Digest(NamedTuple):
     pattern: tuple[str, ...]
     stale: bool
     currency: str | None
+    agreed: Agreed | None = None
 
 
-def digests(plans: Iterable[Plan]) -> dict[str, Digest]:
-    """By traveller."""
+def digests(plans: Iterable[Plan], agreed: Mapping[str, Agreed] | None = None) -> dict[str, Digest]:
+    """By traveller. A member's has what their household has `agreed`."""
     found = {}
     for plan in plans:
         row = plan_row(plan)
@@ -65,6 +75,7 @@ def digests(plans: Iterable[Plan]) -> dict[str, Digest]:
             pattern=pattern(plan),
             stale=bool(plan.stale),
             currency=plan.currency,
+            agreed=agreed.get(plan.household) if agreed and plan.household else None,
         )
     return found
 
@@ -98,6 +109,8 @@ def compare(
     changes = [row for each in zip(both, *sides, strict=True) if (row := _change(*each))["changed"]]
     changes.sort(key=lambda row: -abs(row["disutility_change"]))
     first, second = map(headline, sides) if both else ({}, {})
+    households = _in_both(before, after)
+    terms = [_changed_terms(*each) for each in households]
     return Comparison(
         before=names[0],
         after=names[1],
@@ -114,7 +127,62 @@ def compare(
             for mode, (a, b) in mode_shares(*sides).items()
         ),
         changes=Table(changes),
+        households=Table(map(_household_change, households, terms)),
+        agreement_changes=Table(row for rows in terms for row in rows),
     )
+
+
+def _in_both(
+    before: Mapping[str, Digest], after: Mapping[str, Digest]
+) -> list[tuple[Agreed, Agreed]]:
+    """The households' agreements before and after, with the greatest change of value first."""
+    old, new = (
+        {each.agreed.household: each.agreed for each in side.values() if each.agreed}
+        for side in (before, after)
+    )
+    pairs = [(old[name], new[name]) for name in sorted(old.keys() & new.keys())]
+    return sorted(pairs, key=lambda pair: -round(abs(pair[1].value - pair[0].value), 6))
+
+
+def _household_change(
+    pair: tuple[Agreed, Agreed], terms: list[AgreementChangeRow]
+) -> HouseholdChangeRow:
+    before, after = pair
+    return HouseholdChangeRow(
+        household=before.household,
+        value_before=before.value,
+        value_after=after.value,
+        on_time_before=before.on_time,
+        on_time_after=after.on_time,
+        changed=[row["name"] for row in terms],
+    )
+
+
+def _changed_terms(before: Agreed, after: Agreed) -> list[AgreementChangeRow]:
+    old = _in_words(before.terms)
+    new = _in_words(after.terms)
+    return [
+        AgreementChangeRow(
+            household=before.household,
+            kind=kind,
+            name=name,
+            before=old.get((kind, name)),
+            after=new.get((kind, name)),
+        )
+        for kind, name in old | new
+        if old.get((kind, name)) != new.get((kind, name))
+    ]
+
+
+def _in_words(agreement: AgreementFacts) -> dict[tuple[str, str], str]:
+    """By kind and name. A place goes by its name, as its option's number may differ."""
+    words = {("task", task): doer or "nobody" for task, doer in agreement["tasks"].items()}
+    for joint, meeting in agreement["together"].items():
+        words["together", joint] = f"{meeting['place']} at {meeting['start']}"
+    for vehicle, keeping in agreement["vehicles"].items():
+        keepers = f" until {keeping['handover']}, then ".join(keeping["keepers"])
+        words["vehicle", vehicle] = keepers or "nobody"
+    return words
 
 
 def _change(traveller: str, before: Digest, after: Digest) -> ChangeRow:

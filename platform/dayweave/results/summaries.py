@@ -1,10 +1,10 @@
 """What the methods of a connection give back. Each is a dict, with its keys also as attributes."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from dayweave.results.containers import Summary, Table
 from dayweave.results.figures import Arrivals, OnTime, Realtime, Simulated, Spread
-from dayweave.results.household import HandoverFigures
+from dayweave.results.household import AgreementFacts, HandoverFigures
 
 
 class CitySummary(Summary):
@@ -15,7 +15,7 @@ class CitySummary(Summary):
 
 
 class ScenarioSummary(Summary):
-    """A scenario, with how many support points of its own and how many travellers it has."""
+    """A scenario, with how many support points of its own, travellers and households it has."""
 
     name: str
     city: str
@@ -23,10 +23,14 @@ class ScenarioSummary(Summary):
     settings: dict[str, Any]
     support_points: int
     travellers: int
+    households: int
 
 
 class TravellerRow(TypedDict):
-    """A traveller, with their current plan's figures or the reason that they have none."""
+    """A traveller, with their current plan's figures or the reason that they have none.
+
+    A member has their `household`, and as their `role` what its agreement asks of them or lends.
+    """
 
     id: str
     activities: list[str]
@@ -36,6 +40,7 @@ class TravellerRow(TypedDict):
     stale: bool | None
     failure: str | None
     household: NotRequired[str]
+    role: NotRequired[list[str]]
 
 
 class Simulation(Summary):
@@ -131,8 +136,40 @@ class ChangeRow(TypedDict):
     distance: float
 
 
+class Agreed(NamedTuple):
+    """What a comparison needs of a household's current agreement."""
+
+    household: str
+    value: float
+    on_time: float
+    terms: AgreementFacts
+
+
+class HouseholdChangeRow(TypedDict):
+    """A household in two scenarios. On time is for all its members at once, and `changed` names the
+    tasks, joint activities and vehicles on which it agrees otherwise.
+    """
+
+    household: str
+    value_before: float
+    value_after: float
+    on_time_before: float
+    on_time_after: float
+    changed: list[str]
+
+
+class AgreementChangeRow(TypedDict):
+    """One term that differs, in words; a side that lacks it has None."""
+
+    household: str
+    kind: str  # task, together or vehicle
+    name: str
+    before: str | None
+    after: str | None
+
+
 class Comparison(Summary):
-    """Two scenarios, over the travellers who have a plan in both."""
+    """Two scenarios, over the travellers and households that have a plan in both."""
 
     before: str
     after: str
@@ -146,3 +183,5 @@ class Comparison(Summary):
     means: Table[MeanRow]
     mode_shares: Table[ModeShareRow]
     changes: Table[ChangeRow]
+    households: Table[HouseholdChangeRow]
+    agreement_changes: Table[AgreementChangeRow]

@@ -4,6 +4,7 @@ import csv
 import gzip
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
@@ -13,12 +14,14 @@ from dayweave.formats.csv_tables import guarded
 from dayweave.formats.reading import read
 from dayweave.formats.text import writing
 from dayweave.model import polyline
+from dayweave.model.household import Household
 from dayweave.model.traveller import Traveller
 from dayweave.progress import log
 from dayweave.results.plan import Plan
 from dayweave.scenarios.step_table import StepTable
 from dayweave.store import households, plans, travellers
 from dayweave.store.database import Database, batches
+from dayweave.store.travellers import TravellerRecord
 
 _SUFFIXES = (".csv", ".parquet", ".geojson", ".xml")
 _AT_ONCE = 500
@@ -37,7 +40,7 @@ def export_plans(db: Database, scenario: str, path: Path, crs: str | None) -> No
             "--crs is for MATSim's .xml; the other formats have latitude and longitude"
         )
     ids = travellers.ids(db, scenario)
-    days = _days(db, scenario, ids)
+    days = _days(db, scenario, ids, for_matsim=suffix == ".xml")
     table = StepTable(() if suffix == ".xml" else travellers.records(db, scenario, ids))
     rows = (row for plan, traveller in days for row in table.rows(plan, traveller))
     with writing(path) as draft:
@@ -64,14 +67,16 @@ def export_plans(db: Database, scenario: str, path: Path, crs: str | None) -> No
                 write_matsim(days, file, crs)
 
 
-def _days(db: Database, scenario: str, ids: list[str]) -> Iterator[tuple[Plan, Traveller]]:
+def _days(
+    db: Database, scenario: str, ids: list[str], *, for_matsim: bool
+) -> Iterator[tuple[Plan, Traveller]]:
     missing = dict.fromkeys(ids)
     for some in batches(plans.each_current(db, scenario, ids), _AT_ONCE):
         records = travellers.records(db, scenario, [plan.traveller for plan in some])
-        data = {record.id: record.data() for record in records}
+        by_id = {record.id: record for record in records if record.definition}
         for plan in some:
-            if data.get(plan.traveller):  # unless they were removed meanwhile
-                yield plan, read(Traveller, data[plan.traveller] | {"id": "traveller"}).model
+            if record := by_id.get(plan.traveller):  # unless they were removed meanwhile
+                yield replace(plan, household=record.household), _traveller(record, for_matsim)
                 del missing[plan.traveller]
     if missing:
         log.warning(
@@ -81,6 +86,20 @@ def _days(db: Database, scenario: str, ids: list[str]) -> Iterator[tuple[Plan, T
             f"{len(ids):,}",
             ", ".join([*missing][:3]) + ", ..." * (len(missing) > 3),
         )
+
+
+def _traveller(record: TravellerRecord, for_matsim: bool) -> Traveller:
+    """A member comes with the tasks and joint activities that their plan may hold."""
+    if record.household_definition is None:
+        return read(Traveller, record.data() | {"id": "traveller"}).model
+    household = read(Household, json.loads(record.household_definition)).model
+    member = household.member(record.id)
+    day = household.open_day(member)
+    if not for_matsim:
+        return day
+    from dayweave_loaders.matsim.households import attributes_of
+
+    return day.model_copy(update={"attributes": attributes_of(household, member)})
 
 
 def _write_geojson(days: Iterable[tuple[Plan, Traveller]], table: StepTable, file: IO[str]) -> None:

@@ -1,5 +1,8 @@
 """Stored cities, scenarios and travellers, as users see them."""
 
+import json
+
+from dayweave.results.household import AgreementFacts
 from dayweave.results.summaries import CitySummary, ScenarioSummary, TravellerRow
 from dayweave.store.cities import CityRecord
 from dayweave.store.scenarios import ScenarioRecord
@@ -22,6 +25,7 @@ def scenario_summary(record: ScenarioRecord) -> ScenarioSummary:
         settings=record.settings,
         support_points=record.support_points,
         travellers=record.travellers,
+        households=record.households,
     )
 
 
@@ -39,4 +43,17 @@ def traveller_row(record: TravellerRecord) -> TravellerRow:
     )
     if record.household:
         row["household"] = record.household
+        row["role"] = _role(record, json.loads(record.agreement)) if record.agreement else []
     return row
+
+
+def _role(member: TravellerRecord, agreement: AgreementFacts) -> list[str]:
+    together = json.loads(member.household_definition or "{}").get("together", ())
+    theirs = {each["id"] for each in together if member.id in each.get("with", [member.id])}
+    role = [task for task, doer in agreement["tasks"].items() if doer == member.id]
+    role += [f"{n} at {each['start']}" for n, each in agreement["together"].items() if n in theirs]
+    for vehicle, keeping in agreement["vehicles"].items():
+        for keeper, limit in zip(keeping["keepers"], ("until", "from"), strict=False):
+            hours = f" {limit} {keeping['handover']}" if keeping["handover"] else ""
+            role += [vehicle + hours] * (keeper == member.id)
+    return role

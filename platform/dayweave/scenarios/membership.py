@@ -54,6 +54,18 @@ class Newcomers:
         )
         return None
 
+    def has(self, name: str) -> bool:
+        """Whether a traveller or household of this id has been admitted."""
+        return name in self._origins
+
+    def forget(self, household: str, members: list[str]) -> None:
+        """Take a stored household as dissolved."""
+        if household in self._changed:
+            raise InputError(f"These files both change and regroup {household}; add them in turn")
+        self._households.remove(household)
+        for member in members:
+            del self._household_of[member]
+
     def _claim(self, name: str, origin: str) -> None:
         if name in self._origins:
             problem = f"'{name}' is also in {self._origins[name]}; give each its own"

@@ -5,14 +5,14 @@ a generator.
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, TypeVar
 
 from dayweave.errors import Infeasible, InputError
-from dayweave.formats.reading import Read, Source, is_household, read, read_people
+from dayweave.formats.reading import Read, Source, is_household, read_people
 from dayweave.formats.text import legible
 from dayweave.model.household import Household
 from dayweave.model.network import Network
@@ -22,20 +22,25 @@ from dayweave.planning.planner import planner_of
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
 from dayweave.progress import advance, log
+from dayweave.scenarios.gathering import Gathering, entry_for
 from dayweave.scenarios.membership import Newcomers
 from dayweave.scenarios.tally import MOST_SHOWN, Tally
-from dayweave.store import adding
+from dayweave.store import adding, households
 from dayweave.store.adding import HouseholdEntry
 from dayweave.store.database import Database, batches
 from dayweave.store.travellers import Entry
 from dayweave_loaders.population import Layout, Person
+from dayweave_loaders.population.roster import Roster
+from dayweave_loaders.population.ties import Listed
 
+Item = TypeVar("Item")
 Named = TypeVar("Named", Traveller, Household)
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls", ".ods")
 _AT_ONCE = 2_000
-_BATCHES_BETWEEN_REPORTS = 5
+_PLACED_AT_ONCE = 1_000  # travellers or households
+_PEOPLE_BETWEEN_REPORTS = 10_000
 _MOST_GENERATED = 1_000_000
 
 
@@ -51,61 +56,133 @@ def add(db: Database, scenario: str, sources: Sequence[Source], layout: Layout) 
             "Columns, codes, times, zones and persons are for tables; leave them out, "
             "or give a .csv, .xlsx or .parquet file"
         )
-    tally = Tally()
-    newcomers = Newcomers(db, scenario)
-    added = []
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as waiting:
-        total = 0
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as file, closing(Roster()) as roster:
+        intake = _Intake(db, scenario, world, file)
         for count, source in enumerate(sources, 1):
-            for entry in _entries(world, source, layout, tally):
-                admitted = newcomers.admit(entry)
-                for member in _members(admitted or entry):
-                    tally.count(member)
-                    added += [member.id] if member.traveller else []
-                if admitted:
-                    print(json.dumps(adding.row_of(scenario, admitted)), file=waiting)
-                    total += 1
+            if (people := _population(source, layout)) is not None:
+                intake.enrol(str(source), people, roster)
+            else:
+                intake.read(source)
             advance("Checking travellers", count, len(sources))
-        changed = [adding.row_of(scenario, each) for each in newcomers.changed()]
-        waiting.seek(0)
-        rows = chain(_shown(map(json.loads, waiting), total), changed)
-        adding.add_rows(db, scenario, rows)
-    tally.report()
-    return added
+        intake.gather(roster)
+        return intake.store()
+
+
+class _Intake:
+    """What one command adds, which waits in a file until all of it has been checked."""
+
+    def __init__(self, db: Database, scenario: str, world: World, waiting: IO[str]) -> None:
+        self._db = db
+        self._scenario = scenario
+        self._world = world
+        self._waiting = waiting
+        self._rows = 0
+        self._tally = Tally()
+        self._newcomers = Newcomers(db, scenario)
+        self._ids: list[str] = []  # in the order of the sources
+        self._readable: set[str] = set()
+        self._enrolled: dict[str, list[str]] = {}  # by source
+        self._dissolved: list[str] = []
+
+    def read(self, source: Source) -> None:
+        """A traveller or a household, or a folder of them."""
+        if not (isinstance(source, str | os.PathLike) and Path(source).is_dir()):
+            people = self._keep(_checked(self._world, read_people(source)))
+            self._ids += [each.id for each in people]
+            return
+        ids = []
+        faults: list[str] = []
+        for entry in self._placed(map(_from_file, _files_in(Path(source)))):
+            for person in self._keep(entry):
+                ids.append(person.id)
+                faults += [person.fault or ""][: MOST_SHOWN - len(faults)]
+        self._require_somebody(str(source), ids, faults)
+        self._ids += ids
+
+    def enrol(self, source: str, people: Iterator[Person | Listed], roster: Roster) -> None:
+        """A table or a MATSim file, whose people are checked once their households are known."""
+        ids = []
+        has_households = False
+        for item in people:
+            roster.add(item)
+            if isinstance(item, Listed):
+                has_households = True
+                continue
+            ids.append(item.id)
+            if len(ids) % _PEOPLE_BETWEEN_REPORTS == 0:
+                log.info("%s: %s people read so far", source, f"{len(ids):,}")
+        if not (ids or has_households):
+            self._require_somebody(source, ids, [])
+        self._enrolled[source] = ids
+        self._ids += ids
+
+    def gather(self, roster: Roster) -> None:
+        """Check all who were enrolled."""
+        if not self._enrolled:
+            return
+        roster.settle()
+        for source, ids in self._enrolled.items():
+            if not ids and not roster.has_listed_people():
+                remedy = "add it in one command with the file of its members"
+                raise InputError(f"{source}: lists the households of nobody here; {remedy}")
+        gathering = Gathering(self._db, self._scenario, roster, self._newcomers, self._tally)
+        faults = {each: "" for ids in self._enrolled.values() for each in ids[:MOST_SHOWN]}
+        total = sum(map(len, self._enrolled.values()))
+        people = (person for entry in self._placed(gathering) for person in self._keep(entry))
+        for person in _shown("Checking people", people, total):
+            if person.fault and person.id in faults:
+                faults[person.id] = person.fault
+        for source, ids in self._enrolled.items():
+            if ids:
+                self._require_somebody(source, ids, [faults[each] for each in ids[:MOST_SHOWN]])
+        self._dissolved = gathering.dissolved
+
+    def store(self) -> list[str]:
+        """Give the ids of those who could be read."""
+        changed = [adding.row_of(self._scenario, each) for each in self._newcomers.changed()]
+        for name in self._dissolved:
+            households.dissolve(self._db, self._scenario, name)
+        self._waiting.seek(0)
+        rows = _shown("Storing travellers", map(json.loads, self._waiting), self._rows)
+        adding.add_rows(self._db, self._scenario, chain(rows, changed))
+        self._tally.report()
+        return [each for each in self._ids if each in self._readable]
+
+    def _keep(self, entry: Entry | HouseholdEntry) -> list[Entry]:
+        """Give its people, under the ids that they will have."""
+        if admitted := self._newcomers.admit(entry):
+            print(json.dumps(adding.row_of(self._scenario, admitted)), file=self._waiting)
+            self._rows += 1
+        people = _members(admitted or entry)
+        for person in people:
+            self._tally.count(person)
+        self._readable.update(each.id for each in people if each.traveller)
+        return people
+
+    def _placed(
+        self, entries: Iterable[Entry | HouseholdEntry]
+    ) -> Iterator[Entry | HouseholdEntry]:
+        """The same, once any places off the map are noted."""
+        ground = self._world.ground
+        for batch in batches(entries, _PLACED_AT_ONCE):
+            if not isinstance(ground, Network):
+                self._tally.check_places(ground, [p for each in batch for p in _members(each)])
+            yield from batch
+
+    def _require_somebody(self, source: str, ids: list[str], faults: list[str]) -> None:
+        if self._readable.isdisjoint(ids):
+            raise InputError("\n".join(faults) or f"{source}: holds no travellers; check the path")
 
 
 def _members(entry: Entry | HouseholdEntry) -> list[Entry]:
     return entry.members() if isinstance(entry, HouseholdEntry) else [entry]
 
 
-def _shown(rows: Iterator[dict[str, Any]], total: int) -> Iterator[dict[str, Any]]:
-    for count, row in enumerate(rows, 1):
-        yield row
-        if total > _AT_ONCE and (count % _AT_ONCE == 0 or count == total):
-            advance("Storing travellers", count, total)
-
-
-def _entries(
-    world: World, source: Source, layout: Layout, tally: Tally
-) -> Iterator[Entry | HouseholdEntry]:
-    """Those of one source, of which at least one must be readable."""
-    members = _population(source, layout)
-    if members is None:
-        yield _checked(world, read_people(source))
-        return
-    faults: list[str] = []
-    has_traveller = False
-    for count, batch in enumerate(batches(members, _AT_ONCE)):
-        if count and count % _BATCHES_BETWEEN_REPORTS == 0:
-            log.info("%s: %s people read so far", source, f"{count * _AT_ONCE:,}")
-        people = [member for entry in batch for member in _members(entry)]
-        if not isinstance(world.ground, Network):
-            tally.check_places(world.ground, people)
-        has_traveller |= any(entry.traveller for entry in people)
-        faults += [entry.fault for entry in people if entry.fault][: MOST_SHOWN - len(faults)]
-        yield from batch
-    if not has_traveller:
-        raise InputError("\n".join(faults) or f"{source}: holds no travellers; check the path")
+def _shown(work: str, items: Iterable[Item], total: int) -> Iterator[Item]:
+    for count, item in enumerate(items, 1):
+        yield item
+        if total > _AT_ONCE and count <= total and (count % _AT_ONCE == 0 or count == total):
+            advance(work, count, total)
 
 
 def generate(
@@ -132,7 +209,7 @@ def generate(
         for data in synthetic.travellers(world.ground, count, seed, activities, world.price_level):
             ids.append(data["id"])
             advance("Inventing travellers", len(ids), count)
-            entry = _member(Person(id=data["id"], origin=data["id"], data=data))
+            entry = entry_for(Person(id=data["id"], origin=data["id"], data=data))
             if admitted := newcomers.admit(entry):
                 yield admitted
         yield from newcomers.changed()
@@ -167,28 +244,29 @@ def _checked(world: World, people: Read[Traveller] | Read[Household]) -> Entry |
     return _entry(people)
 
 
-def _population(source: Source, layout: Layout) -> Iterator[Entry | HouseholdEntry] | None:
-    if not isinstance(source, str | os.PathLike):
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(
+        file
+        for file in folder.iterdir()
+        if file.suffix.lower() in _SUFFIXES
+        and file.name[0] != "."
+        and not file.name.endswith(".schema.json")
+    )
+
+
+def _population(source: Source, layout: Layout) -> Iterator[Person | Listed] | None:
+    if not isinstance(source, str | os.PathLike) or Path(source).is_dir():
         return None
     path = Path(source)
-    if path.is_dir():
-        files = (
-            file
-            for file in path.iterdir()
-            if file.suffix.lower() in _SUFFIXES and file.name[0] != "."
-        )
-        return map(
-            _from_file, sorted(file for file in files if not file.name.endswith(".schema.json"))
-        )
     suffix = _suffix(path)
     if suffix in _TABLES:
         from dayweave_loaders.population.table import read_table
 
-        return map(_member, read_table(path, layout))
+        return read_table(path, layout)
     if suffix == ".xml" or (path.suffix.lower() == ".gz" and suffix not in _SUFFIXES):
         from dayweave_loaders.matsim.reading import read_matsim
 
-        return map(_member, read_matsim(path, layout.crs))
+        return read_matsim(path, layout.crs)
     return None
 
 
@@ -202,17 +280,3 @@ def _from_file(path: Path) -> Entry | HouseholdEntry:
         return _entry(read_people(path))
     except InputError as error:
         return Entry(id=legible(path.stem), origin=str(path), traveller=None, fault=str(error))
-
-
-def _member(person: Person) -> Entry:
-    try:
-        if isinstance(person.data, InputError):
-            raise person.data
-        traveller = read(Traveller, person.data | {"id": person.id}, person.origin).model
-        return Entry(
-            id=traveller.id, origin=person.origin, traveller=traveller, changes=person.changes
-        )
-    except InputError as error:
-        return Entry(
-            id=legible(person.id[:300]), origin=person.origin, traveller=None, fault=str(error)
-        )

@@ -9,7 +9,15 @@ from dayweave.model.request import Request
 from dayweave.progress import log
 from dayweave.report.comparison import Digest, digests
 from dayweave.results.plan import Plan
-from dayweave.store import backtests, cities, plans, scenarios, supernetworks, travellers
+from dayweave.store import (
+    backtests,
+    cities,
+    households,
+    plans,
+    scenarios,
+    supernetworks,
+    travellers,
+)
 from dayweave.store.database import Database
 
 if TYPE_CHECKING:
@@ -63,7 +71,8 @@ def _backdrop(db: Database, name: str, plan: Plan) -> "Backdrop":
 def planned(db: Database, scenario: str) -> dict[str, Digest]:
     """The digests of a scenario's current plans, of which there must be some."""
     ids = travellers.ids(db, scenario)
-    if not (found := digests(plans.each_current(db, scenario, ids))):
+    agreed = households.agreed(db, scenario)
+    if not (found := digests(plans.each_current(db, scenario, ids), agreed)):
         raise InputError(f"{scenario} has no plans yet; make them with `dayweave plan`")
     missing = len(ids) - len(found)
     stale = sum(each.stale for each in found.values())

@@ -1,5 +1,6 @@
 """The steps of plans as rows, beside what is known of each traveller and activity."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -9,21 +10,34 @@ from dayweave.results.plan import Plan
 from dayweave.results.rows import STEP_COLUMNS, step_rows
 from dayweave.store.travellers import TravellerRecord
 
-_FIXED: dict[str, Any] = STEP_COLUMNS | {"activity_type": str, "weight": float, "zone": str}
+_OWN_COLUMNS = {"activity_type": str, "weight": float, "zone": str, "household": str}
+_FIXED: dict[str, Any] = STEP_COLUMNS | _OWN_COLUMNS
 
 
 class StepTable:
     """Has a column for each attribute of any of the travellers, and `activity_NAME` for each of
     their activities'. One whose name is taken gets `attribute_` before it.
+
+    The attribute `household` fills that column for those who are no members. It has one of its own
+    only if some member's is not their household's id.
     """
 
     def __init__(self, records: Iterable[TravellerRecord]) -> None:
         kinds: dict[tuple[str, str], set[type]] = defaultdict(set)
-        for data in (record.data() for record in records):
-            owners = [("", data), *(("activity_", each) for each in data.get("activities", ()))]
+        is_household_told = True
+        for record in records:
+            data = record.data()
+            shared = json.loads(record.household_definition or "{}")
+            activities = data.get("activities", []) + shared.get("tasks", [])
+            activities += shared.get("together", [])
+            if record.household and (told := data.get("attributes", {}).get("household")):
+                is_household_told &= str(told) == record.household
+            owners = [("", data), *(("activity_", each) for each in activities)]
             for prefix, owner in owners:
                 for name, value in owner.get("attributes", {}).items():
                     kinds[prefix, name].add(type(value["value"] if type(value) is dict else value))
+        if is_household_told:
+            kinds.pop(("", "household"), None)
         self.columns = dict(_FIXED)
         self._titles: dict[tuple[str, str], str] = {}
         for (prefix, name), found in sorted(kinds.items(), key=lambda item: item[0]):
@@ -38,10 +52,12 @@ class StepTable:
 
     def rows(self, plan: Plan, traveller: Traveller) -> list[dict[str, Any]]:
         """A row for each step, with every column in order."""
+        attributes = plain_values(traveller.attributes)
         own = {
             "weight": 1.0 if traveller.weight is None else traveller.weight,
             "zone": traveller.zone,
-            **self._cells("", plain_values(traveller.attributes)),
+            "household": plan.household or str(attributes.get("household", "")) or None,
+            **self._cells("", attributes),
         }
         of_activities = {
             each.id: {"activity_type": each.type or each.id}

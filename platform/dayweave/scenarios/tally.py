@@ -1,16 +1,20 @@
-"""What there is to say of a population that is added: who is changed, unreadable or off the map."""
+"""What there is to say of a population that is added: who is changed, unreadable, off the map or
+apart from their household.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from dayweave.choice_set.atlas import Atlas
 from dayweave.choice_set.on_map import check_on_map
 from dayweave.city.city import City
+from dayweave.errors import InputError
 from dayweave.formats.text import legible
 from dayweave.model.coordinates import is_on_globe, parse_position
 from dayweave.model.fields import FieldError, Location
+from dayweave.model.household import Household
 from dayweave.model.settings import Settings
 from dayweave.model.traveller import Point, Traveller
 from dayweave.progress import log
@@ -21,14 +25,36 @@ _EXAMPLES = 3
 _PLAINLY_ON_MAP_METRES = 200
 
 
+class _Reasons:
+    """How many people each reason holds for, and the first few."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self._examples: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, reason: str, person: str) -> None:
+        self.counts[reason] += 1
+        if self.counts[reason] <= _EXAMPLES:
+            self._examples[reason].append(person)
+
+    def __str__(self) -> str:
+        return "\n".join(
+            f"{count:>7,}  {reason} ({', '.join(self._examples[reason])}"
+            f"{', ...' * (count > _EXAMPLES)})"
+            for reason, count in self.counts.most_common()
+        )
+
+
 class Tally:
     """Counts people by what happened to them, and remembers the first few."""
 
     def __init__(self) -> None:
         self._read = 0
         self._changed = 0
-        self._changes: Counter[str] = Counter()
-        self._examples: dict[str, list[str]] = defaultdict(list)
+        self._changes = _Reasons()
+        self._households: Counter[str] = Counter()
+        self._apart = _Reasons()
+        self._refusals: list[str] = []
         self._unreadable = 0
         self._faults: list[str] = []
         self._off_map = 0
@@ -43,9 +69,28 @@ class Tally:
         self._read += 1
         self._changed += bool(entry.changes)
         for change in entry.changes:
-            self._changes[change] += 1
-            if self._changes[change] <= _EXAMPLES:
-                self._examples[change].append(entry.id)
+            self._changes.add(change, entry.id)
+
+    def count_household(self, household: Household) -> None:
+        """Take note of one that a population's ids gave."""
+        self._households.update(
+            {
+                "households": 1,
+                "members": len(household.members),
+                "shared vehicles": len(household.vehicles),
+                "tasks": len(household.tasks),
+                "joint activities": len(household.together),
+            }
+        )
+
+    def note(self, reason: str, people: Iterable[str]) -> None:
+        """Take note of why some people's household is not as their files have it."""
+        for person in people:
+            self._apart.add(reason, person)
+
+    def refuse(self, error: InputError) -> None:
+        """Take note of why a household could not be formed."""
+        self._refusals += [str(error)][: MOST_SHOWN - len(self._refusals)]
 
     def check_places(self, city: City, entries: list[Entry]) -> None:
         """Take note of those who have a point off the map."""
@@ -72,18 +117,19 @@ class Tally:
 
     def report(self) -> None:
         """Warn of all that was noted."""
+        if self._households:
+            counts = (f"{name}: {count:,}" for name, count in (+self._households).items())
+            log.info("Formed from household ids; %s.", ", ".join(counts))
+        if self._apart.counts:
+            lines = "\n".join([str(self._apart), *self._refusals])
+            log.warning("Not every household id gave one whole household:\n%s", legible(lines))
         if self._changed:
-            lines = (
-                f"{count:>7,}  {change} ({', '.join(self._examples[change])}"
-                f"{', ...' * (count > _EXAMPLES)})"
-                for change, count in self._changes.most_common()
-            )
             log.warning(
                 "%s of %s days were read with changes or assumptions, which each Traveller "
                 "node keeps in `changes`:\n%s",
                 f"{self._changed:,}",
                 f"{self._read:,}",
-                "\n".join(lines),
+                str(self._changes),
             )
         if self._off_map:
             log.warning(

@@ -113,4 +113,5 @@ def household_row(scenario: str, entry: HouseholdEntry) -> dict[str, Any]:
         "home": travellers.point_of(household.home),
         "activities": activities,
         "members": [traveller_key(scenario, each) for each in household.member_ids],
+        "uses": [household.vehicles_of(each) for each in household.members],
     }

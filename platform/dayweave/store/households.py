@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dayweave.errors import InputError, StoreError
 from dayweave.results.household import AgreementFacts, HouseholdPlan
+from dayweave.results.summaries import Agreed
 from dayweave.store import plans, travellers
 from dayweave.store.database import Database, Run, batches
 from dayweave.store.names import household_key, scenario_key, traveller_key
@@ -28,6 +29,12 @@ class HouseholdRecord(NamedTuple):
     def data(self) -> dict[str, Any]:
         """What its file held."""
         return dict(json.loads(self.definition))
+
+
+def agreed(db: Database, scenario: str) -> dict[str, Agreed]:
+    """By the id of each household that has an agreement."""
+    rows = db.read("household/agreed", scenario=scenario_key(scenario))
+    return {row["household"]: Agreed(**row | {"terms": json.loads(row["terms"])}) for row in rows}
 
 
 def members_of_each(db: Database, scenario: str) -> dict[str, list[str]]:
@@ -84,8 +91,13 @@ def _unplanned(db: Database, scenario: str, record: HouseholdRecord) -> InputErr
 
 def remove(db: Database, scenario: str, record: HouseholdRecord) -> None:
     """Remove a household with its members and all their plans."""
-    db.write("household/remove", key=household_key(scenario, record.id))
+    dissolve(db, scenario, record.id)
     travellers.remove_each(db, scenario, [traveller_key(scenario, each) for each in record.members])
+
+
+def dissolve(db: Database, scenario: str, name: str) -> None:
+    """Remove a household, and leave its members on their own."""
+    db.write("household/remove", key=household_key(scenario, name))
 
 
 class NewAgreement:

@@ -29,6 +29,14 @@ def is_name(name_or_cypher: str) -> bool:
     return bool(re.fullmatch(r"[\w-]+", name_or_cypher))
 
 
+def defaults(name_or_cypher: str) -> dict[str, str]:
+    """The parameters that a named query can do without: those that its example leaves empty."""
+    if not is_name(name_or_cypher):
+        return {}
+    example = cypher(name_or_cypher).splitlines()[1]
+    return dict.fromkeys(re.findall(r"(\w+): ''", example), "")
+
+
 def cypher(name_or_cypher: str) -> str:
     """The text to run."""
     if not is_name(name_or_cypher):

@@ -1,13 +1,15 @@
-"""Writes a traveller's dump into a scenario's draft."""
+"""Writes a traveller's or a household's dump into a scenario's draft."""
 
 import hashlib
 from collections import defaultdict
 from functools import partial
 from typing import Any
 
+from dayweave.model.household import Household
+from dayweave.store.adding import HouseholdEntry, household_row
 from dayweave.store.bulk import BYTE_SIZE, ELEMENT_SIZE, NUMBER_SIZE, sized_batches
 from dayweave.store.database import Run
-from dayweave.store.dumps import Dump, Node, Relationship, unpacked
+from dayweave.store.dumps import Dump, HouseholdDump, Node, Relationship, unpacked
 from dayweave.store.names import scenario_key, traveller_key
 from dayweave.store.scenarios import ScenarioDraft
 
@@ -41,6 +43,37 @@ def restore(draft: ScenarioDraft, dump: Dump) -> None:
         draft.write(partial(write, numbers))
 
 
+def restore_household(draft: ScenarioDraft, dump: HouseholdDump, household: Household) -> None:
+    """Write a household whose members are there already. `household` is its definition."""
+    new_id = partial(_new_id, dump.properties["scenario"], draft.name)
+
+    def moved(properties: dict[str, Any]) -> dict[str, Any]:
+        values = {name: unpacked(value) for name, value in properties.items()}
+        return values | {"scenario": draft.name}
+
+    row = household_row(draft.name, HouseholdEntry(household=household, origin=""))
+    agreements = [
+        {
+            "properties": moved(each.properties) | {"id": new_id(each.properties["id"])},
+            "links": [
+                {"type": kind, "member": traveller_key(draft.name, member), "properties": values}
+                for kind, member, values in each.links
+            ],
+            "plans": [f"plan:{new_id(plan)}" for plan in each.plans],
+        }
+        for each in dump.agreements
+    ]
+    row |= {"properties": moved(dump.properties) | {"key": row["key"]}, "agreements": agreements}
+    draft.write(lambda run: run("household/restore", scenario=scenario_key(draft.name), row=row))
+
+
+def _new_id(written_in: str, scenario: str, old: str) -> str:
+    """Under another name, plans and agreements get new ids: the old may be in the same store."""
+    if written_in == scenario:
+        return old
+    return hashlib.sha256(f"{old} {scenario}".encode()).hexdigest()[:32]
+
+
 def _size(node: Node) -> int:
     size = ELEMENT_SIZE
     for value in node.properties.values():
@@ -52,16 +85,8 @@ def _size(node: Node) -> int:
 
 
 def _moved(traveller: dict[str, Any], scenario: str, part: Node | Relationship) -> dict[str, Any]:
-    """The properties of a part of a traveller's, in a scenario.
-
-    Under another name their plans get new ids, as the old ones may be in the same store.
-    """
-
-    def new_id(old: str) -> str:
-        if traveller["scenario"] == scenario:
-            return old
-        return hashlib.sha256(f"{old} {scenario}".encode()).hexdigest()[:32]
-
+    """The properties of a part of a traveller's, in a scenario."""
+    new_id = partial(_new_id, traveller["scenario"], scenario)
     values = {name: unpacked(value) for name, value in part.properties.items()}
     if "key" in values:
         kind, _, old = values["key"].partition(":")

@@ -37,6 +37,7 @@ class ScenarioRecord(NamedTuple):
     settings: dict[str, Any]
     support_points: int = 0
     travellers: int = 0
+    households: int = 0
 
 
 class ScenarioDraft:
