@@ -90,9 +90,10 @@ class Households:
             properties=data["properties"],
             agreements=[AgreementDump(**each) for each in data["agreements"]],
         )
-        for node in (dump, *dump.agreements):
-            check_properties({key: unpacked(value) for key, value in node.properties.items()})
-            require(node is dump or "key" not in node.properties, "a key is amiss")
+        of_agreements = [each.properties for each in dump.agreements]
+        require(all("key" not in each for each in of_agreements), "a key is amiss")
+        for properties in (dump.properties, *of_agreements):
+            check_properties({key: unpacked(value) for key, value in properties.items()})
         self._count += 1
         return dump, household
 
@@ -116,8 +117,9 @@ def _check_agreement(line: _AgreementLine, name: str, members: dict[str, _Member
     agreement = line.properties
     terms = json.loads(agreement.terms)
     Agreement.from_dict(terms)
-    result = HouseholdPlan(**json.loads(agreement.result), plans=())
-    is_whole = result.agreement == terms and type(result.alternatives) is list
+    data = json.loads(agreement.result)
+    result = HouseholdPlan(**data, plans=())
+    is_whole = result.agreement == terms and type(data["alternatives"]) is list
     is_own = name == agreement.household == result.household
     require(is_whole and is_own, f"an agreement of {name} is amiss")
     require(all(link[1] in members for link in line.links), f"{name} agrees with a stranger")

@@ -223,7 +223,8 @@ def _household(people: list[Person], housemates: Housemates) -> _Outcome:
         household = read(Household, data | {"id": _wanted_id(housemates)}, origin).model
     except InputError as error:
         return error
-    return HouseholdEntry(household=household, origin=origin, changes=changes)
+    origins = {each.id: each.origin for each in people}
+    return HouseholdEntry(household=household, origin=origin, changes=changes, origins=origins)
 
 
 def _checked(person: Person) -> Person:

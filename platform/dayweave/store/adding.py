@@ -20,18 +20,21 @@ _WRITTEN_AT_ONCE = 1_000  # travellers
 
 
 class HouseholdEntry(NamedTuple):
-    """A household to add, with the place it came from, and each member's `changes`."""
+    """A household to add, with the place it came from, each member's `changes`, and the `origins`
+    of those who came from places of their own.
+    """
 
     household: "Household"
     origin: str
     changes: Mapping[str, Sequence[str]] = {}
+    origins: Mapping[str, str] = {}
 
     def members(self) -> list[Entry]:
         """Each with their own day."""
         return [
             Entry(
                 id=member.id,
-                origin=self.origin,
+                origin=self.origins.get(member.id, self.origin),
                 traveller=self.household.own_day(member),
                 changes=self.changes.get(member.id, ()),
             )
