@@ -108,6 +108,14 @@ def test_tasks_joint_activities_and_handovers(add):
     assert own == [[("shop", [])], [("gym", ["shop-2"])], []]
 
 
+def test_a_car_by_name_is_the_one_that_they_drive(add, store, name):
+    _, households = add(
+        DIARY + tour("a", "h", "car") + tour("b", "h", "car") + tour("c", "k", "car", "walk")
+    )
+    assert cars(households["h"]) == ([], ["a", "b"])
+    assert store.travellers(name)[2]["vehicles"] == ["car"]
+
+
 def test_who_cannot_be_in_a_household_is_counted(add, caplog):
     crowd = [f"c{number},crowd,home" for number in range(13)]
     text = shopping("a,1,home", "far,1,mall", "b,1,home", "1,2,home", *crowd)

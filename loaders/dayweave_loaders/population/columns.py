@@ -151,7 +151,9 @@ class Columns:
     def is_of_households(self) -> bool:
         """Whether it speaks of households, and of no people."""
         has_means = not self.titles.keys().isdisjoint(OF_HOUSEHOLD)
-        return "household" in self.titles and has_means and "id" not in self.titles
+        of_days = ("activity", "purpose", "depart", *_OF_TRIP_ELSEWHERE["depart"])
+        has_people = "id" in self.titles or not set(of_days).isdisjoint(self.table.header)
+        return "household" in self.titles and has_means and not has_people
 
     def _name(self, ours: str, theirs: str, is_main: bool) -> None:
         if ours not in _ALL:

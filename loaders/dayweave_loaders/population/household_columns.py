@@ -28,6 +28,7 @@ def ties_of(rows: Sequence[Row], marks: Sequence[Mark], *, is_recorded: bool) ->
         name=first_cell(rows, "id").removeprefix(f"{household}-"),
         day=first_cell(rows, "day"),
         is_recorded=is_recorded,
+        names_vehicles=bool(first_cell(rows, "vehicles")),
         means=_means(rows),
         marks=marks,
     )

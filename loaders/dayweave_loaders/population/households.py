@@ -56,9 +56,11 @@ def household_of(
     """The file, without an id, and each member's changes."""
     residents = list(map(_resident, people))
     home = residents[0].data["home"]
+    vehicles = list(means.vehicles)
     for resident in residents:
         _move_in(resident, home)
-    vehicles = list(means.vehicles)
+        if not resident.ties.names_vehicles:
+            resident.data["vehicles"] = [v for v in resident.data["vehicles"] if v not in vehicles]
     sharers = [] if vehicles else _sharers(residents, means.cars)
     if sharers:
         vehicles = [CAR]
@@ -77,6 +79,14 @@ def household_of(
         **shared,
     }
     return data, {each.id: each.changes for each in residents}
+
+
+def on_their_own(person: Person, means: Means) -> Person:
+    """One who travels alone has the vehicles that are open to all of their household."""
+    if not (means.vehicles and isinstance(person.data, dict)):
+        return person
+    vehicles = list(dict.fromkeys([*person.data["vehicles"], *means.vehicles]))
+    return person._replace(data=person.data | {"vehicles": vehicles})
 
 
 def _move_in(resident: Resident, home: Any) -> None:

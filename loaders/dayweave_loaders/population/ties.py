@@ -42,7 +42,8 @@ class Ties(NamedTuple):
     """A person's part in a household, whose rows call them by their `name`.
 
     `car` is `always` or `sometimes` if they have a licence and MATSim says so. A day `is_recorded`
-    if it comes from a diary or a MATSim plan.
+    if it comes from a diary or a MATSim plan. Unless a row `names_vehicles`, theirs follow from
+    their modes.
     """
 
     household: str = ""
@@ -50,6 +51,7 @@ class Ties(NamedTuple):
     day: str = ""
     car: str = ""
     is_recorded: bool = False
+    names_vehicles: bool = False
     means: Means = Means()
     marks: Sequence[Mark] = ()
 

@@ -20,7 +20,7 @@ from dayweave.store.adding import HouseholdEntry
 from dayweave.store.database import Database
 from dayweave.store.travellers import Entry
 from dayweave_loaders.population import Person
-from dayweave_loaders.population.households import by_home, household_of
+from dayweave_loaders.population.households import by_home, household_of, on_their_own
 from dayweave_loaders.population.roster import Housemates, Roster
 from dayweave_loaders.population.shared_activities import named
 
@@ -131,7 +131,7 @@ class Gathering:
             if isinstance(outcome, HouseholdEntry):
                 yield self._named(outcome, people, housemates)
             else:
-                alone = list(map(entry_for, people))
+                alone = [entry_for(on_their_own(each, housemates.means)) for each in people]
                 self._part([each.id for each in alone if each.traveller])
                 yield from alone
 

@@ -123,7 +123,7 @@ class _Intake:
         roster.settle()
         for source, ids in self._enrolled.items():
             if not ids and not roster.has_listed_people():
-                remedy = "add it in one command with the file of its members"
+                remedy = "add it in one command with its members' file, or give it a column `id`"
                 raise InputError(f"{source}: lists the households of nobody here; {remedy}")
         gathering = Gathering(self._db, self._scenario, roster, self._newcomers, self._tally)
         faults = {each: "" for ids in self._enrolled.values() for each in ids[:MOST_SHOWN]}
