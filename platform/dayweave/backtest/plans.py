@@ -1,5 +1,6 @@
 """Takes a scenario's stored plans, one after another, through the observed days."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,15 +13,15 @@ from dayweave.backtest.tally import Tested
 from dayweave.choice_set.unpriced import ChoiceSet
 from dayweave.errors import Infeasible, InputError
 from dayweave.formats.reading import Read, read
-from dayweave.model.agreement import HouseholdProblem
+from dayweave.model.agreement import Agreement, HouseholdProblem
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem, zones_in_force
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import resampled
+from dayweave.planning.givens import household_of
 from dayweave.planning.households.placing import open_day, placed_members
-from dayweave.planning.households.stored import household_of, under_agreement
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
 from dayweave.progress import advance, quietly
@@ -125,7 +126,10 @@ def _problem(
         household, lambda each: world.personalise(each, known[each.model.id], by_trip=False)
     )[record.id]
     days = {record.id: undisturbed(network, day.model)}
-    return under_agreement(HouseholdProblem(household=household.model, days=days), record, None)
+    if record.agreement is None:
+        raise InputError(f"{record.household} has no agreement")
+    role = Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
+    return HouseholdProblem(household=household.model, days=days).as_traveller(record.id, role)
 
 
 def _tested(
