@@ -86,7 +86,8 @@ def _backdrop(db: Database, name: str, days: Sequence[Plan]) -> "Backdrop":
 def planned(db: Database, scenario: str) -> dict[str, Digest]:
     """The digests of a scenario's current plans, of which there must be some."""
     ids = travellers.ids(db, scenario)
-    if not (found := digests(plans.each_current(db, scenario, ids))):
+    agreed = households.agreed(db, scenario)
+    if not (found := digests(plans.each_current(db, scenario, ids), agreed)):
         raise InputError(f"{scenario} has no plans yet; make them with `dayweave plan`")
     missing = len(ids) - len(found)
     stale = sum(each.stale for each in found.values())
