@@ -124,6 +124,23 @@ def test_an_impossible_household_has_no_plans_and_one_reason(store, oak, caplog)
         store.show(oak, "oak")
 
 
+def test_those_who_share_nothing_are_planned_as_if_they_lived_alone(store, oak, tmp_path):
+    store.add_travellers(oak, couple(vehicles=[]))
+    (a,) = store.plan(oak, "a", timing="hindsight")
+    household = store.show(oak, "oak")
+    assert a.timing == "hindsight" and household.plans[0] == a and invariants(store, oak) == []
+    assert household.value == node(store, oak)["value"] == sum(e.value for e in household.plans)
+    store.add_travellers(oak, worker("b", "office", "06:05", home="home"))
+    for _ in range(2):  # the second time nothing is planned
+        (a,) = store.plan(oak)
+        assert store.plan(oak, "a") == [a] and node(store, oak)["value"] is None
+    store.replan(oak, "a", "09:00")
+    for change in ((), [OAK]):
+        store.add_travellers(oak, *change)
+        store.export_scenario(oak, tmp_path / "oak.zip")
+        store.import_scenario(tmp_path / "oak.zip", name=f"{oak}-{len(change)}")
+
+
 def test_members_of_two_households_may_have_one_id(store, oak):
     for _ in range(2):
         assert store.add_travellers(oak, OAK | {"id": "elm"}) == ["elm-a", "elm-b"]

@@ -134,7 +134,8 @@ def _check_current(line: _Line, household: Household, members: dict[str, _Member
     under = [plan for each in line.agreements for plan in each.plans]
     require(len(under) == len(set(under)), f"a plan of {name} is under several agreements")
     in_force = {plan for each in members.values() for plan in each.in_force}
-    require(in_force.issubset(under), f"a plan of {name} is under no agreement")
+    if household.vehicles or household.tasks or household.together:
+        require(in_force.issubset(under), f"a plan of {name} is under no agreement")
     if not current or line.properties.stale:
         return
     terms = Agreement.from_dict(json.loads(current[0].properties.terms))

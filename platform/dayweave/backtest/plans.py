@@ -100,7 +100,7 @@ def _unfit(plan: Plan, is_up_to_date: bool) -> str | None:
 
 def _days_around(record: TravellerRecord) -> dict[str, Read[Traveller]]:
     """By id: a traveller's day, or the open days of all in their household."""
-    if not record.household:
+    if not record.shares:
         return {record.id: replace(read(Traveller, record.data()), origin=record.origin)}
     household = household_of(record)
     return {member.id: open_day(household, member) for member in household.model.members}
@@ -119,7 +119,7 @@ def _problem(
         points = SupportPoints.undisturbed(zones_in_force(network, person))
         return Problem.whole_day(network, person, points)
 
-    if not record.household:
+    if not record.shares:
         return undisturbed(*world.personalise(traveller, known[record.id], by_trip=False))
     household = household_of(record)
     network, day = placed_members(

@@ -49,13 +49,15 @@ def plan_each(
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
     planner = planner_of(db, scenario)
-    ids = _with_households(db, scenario, wanted)
+    ids, unasked = _with_households(db, scenario, wanted)
     with stored(db, scenario, planner.world.city, batch.feeds) as live:
         if live:
             planner = planner_of(db, scenario, live)
             planner.report_live_data()
         overtaken = []
         for traveller, outcome in _plan_each(db, planner, ids, batch):
+            if traveller in unasked:
+                continue
             if isinstance(outcome, Plan) and "sets_out_earlier" in (outcome.realtime or ()):
                 overtaken.append(traveller)
             yield traveller, outcome
@@ -67,17 +69,25 @@ def plan_each(
         )
 
 
-def _with_households(db: Database, scenario: str, wanted: Sequence[str]) -> list[str]:
-    """The travellers who are named, or all. Members come together, and none without the others."""
+def _with_households(
+    db: Database, scenario: str, wanted: Sequence[str]
+) -> tuple[list[str], set[str]]:
+    """The travellers who are named, or all. Members come together, and none without the others.
+
+    The set has those who come along unasked, though they share nothing with anybody who is named.
+    """
     ids = travellers.ids(db, scenario, households.travellers_in(db, scenario, wanted))
+    unasked: set[str] = set()
     if wanted:
-        theirs = {each.household for each in travellers.records(db, scenario, ids)}
-        found = households.records(db, scenario, filter(None, theirs))
-        parties = [each.members for each in found]
+        named = travellers.records(db, scenario, ids)
+        shares = {each.household: each.shares for each in named if each.household}
+        parties = {each.id: each.members for each in households.records(db, scenario, shares)}
+        unasked = {member for name in parties if not shares[name] for member in parties[name]}
     else:
-        parties = list(households.members_of_each(db, scenario).values())
-    party_of = {member: party for party in parties for member in party}
-    return list(dict.fromkeys(member for each in ids for member in party_of.get(each, [each])))
+        parties = households.members_of_each(db, scenario)
+    party_of = {member: party for party in parties.values() for member in party}
+    everyone = dict.fromkeys(member for each in ids for member in party_of.get(each, [each]))
+    return list(everyone), unasked.difference(ids)
 
 
 def _is_up_to_date(planner: Planner, record: TravellerRecord, batch: Batch) -> bool:
@@ -101,10 +111,14 @@ def _plan_each(
     records = travellers.records(db, scenario, ids)
     for _, members in groupby(records, lambda each: (each.household, each.household or each.id)):
         party = list(members)
-        if error := failures.remembered(party[0], _same_tasks(planner, party[0], batch)):
-            yield from ((each.id, error) for each in party)
-        elif all(_is_up_to_date(planner, each, batch) for each in party):
-            up_to_date += [each.id for each in party]
+        errors = {
+            each.id: error
+            for each in party
+            if (error := failures.remembered(each, _same_tasks(planner, each, batch)))
+        }
+        if all(each.id in errors or _is_up_to_date(planner, each, batch) for each in party):
+            yield from errors.items()
+            up_to_date += [each.id for each in party if each.id not in errors]
         else:
             to_plan.append([each.id for each in party])
     count = sum(map(len, to_plan))

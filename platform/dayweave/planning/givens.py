@@ -36,7 +36,7 @@ def household_of(record: TravellerRecord) -> Read[Household]:
 
 def traveller_of(record: TravellerRecord) -> Traveller:
     """Whom a choice set is cut for."""
-    if record.household:
+    if record.shares:
         household = household_of(record)
         return open_day(household, household.model.member(record.id)).model
     return read(Traveller, record.data()).model
@@ -57,7 +57,7 @@ def givens_of(db: Database, world: World, records: list[TravellerRecord]) -> lis
     read_in = {}
     inputs = {}
     for record in records if _keeps_choice_sets(world) else ():
-        if record.stored == world.inputs(record) and not record.household:
+        if record.stored == world.inputs(record) and not record.shares:
             continue  # their supernetwork is pulled, with no need to open the city
         # What is wrong with one of them is met again, and reported, when they are planned.
         with suppress(Exception):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
 from dayweave.formats.reading import Read, read
@@ -13,8 +14,15 @@ from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.planning import replanning, solving
 from dayweave.planning.days import simulate, with_figures
-from dayweave.planning.givens import Given, choice_set_to_store, givens_of, traveller_of
+from dayweave.planning.givens import (
+    Given,
+    choice_set_to_store,
+    givens_of,
+    members_with,
+    traveller_of,
+)
 from dayweave.planning.households.simulating import Planned, simulate_together
+from dayweave.planning.households.solving import with_nothing_shared
 from dayweave.planning.households.stored import member_problem, plan_household
 from dayweave.planning.live import Feeds, LiveInputs, carried_over, stored
 from dayweave.planning.live_plans import overtaken_at, told_as_ridden, with_closures
@@ -37,12 +45,20 @@ from dayweave.store import (
     travellers,
 )
 from dayweave.store.database import Database
+from dayweave.store.households import NewAgreement
 from dayweave.store.outcomes import Outcome, PlanOrError
 from dayweave.store.plans import NewPlan
 from dayweave.store.supernetworks import Pulled
 from dayweave.store.travellers import TravellerRecord
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.retracing import out_of_date, path_of
+
+
+class _Alone(NamedTuple):
+    """How planning went for one whose day depends on nobody's."""
+
+    outcome: Outcome
+    planned: Planned | None
 
 
 def planner_of(db: Database, scenario: str, live: LiveInputs | None = None) -> "Planner":
@@ -90,7 +106,7 @@ class Planner:
         return self.world.problem(traveller, budget, stages, given.choice_sets, not_before)
 
     def _problem_anew(self, record: TravellerRecord, not_before: int = 0) -> Problem:
-        if record.household:
+        if record.shares:
             return member_problem(self._db, self.world, record, not_before)
         (given,) = givens_of(self._db, self.world, [record])
         return self._make_problem(given, Budget(), Stages(), not_before)
@@ -117,24 +133,33 @@ class Planner:
         """For `write` to store: the new plan of a traveller, or of each member of their household,
         or else the reason that there is none.
         """
-        if given.record.household:
-            return plan_household(self._db, self.world, given.record, request, paths_only, stages)
-        return [self._plan_alone(given, request, paths_only, stages)]
+        record = given.record
+        if record.shares:
+            return plan_household(self._db, self.world, record, request, paths_only, stages)
+        if record.household is None:
+            return [self._plan_alone(given, request, paths_only, stages).outcome]
+        members = members_with(self._db, self.world, record)
+        apart = [self._plan_alone(each, request, paths_only, stages) for each in members]
+        planned = [each.planned for each in apart if each.planned]
+        if len(planned) < len(apart):
+            return [each.outcome for each in apart]
+        agreement = NewAgreement(self._name, with_nothing_shared(record.household, planned))
+        return [each.outcome._replace(agreement=agreement) for each in apart]
 
     def _plan_alone(
         self, given: Given, request: Request, paths_only: bool, stages: Stages
-    ) -> Outcome:
+    ) -> _Alone:
         record = given.record
         budget = Budget.of(request)
         ready = None
+        planned = None
         result: NewPlan | DayweaveError
         try:
             ready = self._prepare(given, budget, paths_only, stages)
             with stages.timing("search"):
                 solution = solving.solve(ready.supernetwork, request, budget, ready.graph)
-            if (
-                now := overtaken_at(self.world, ready.supernetwork.problem, solution.plan)
-            ) is not None:
+            now = overtaken_at(self.world, ready.supernetwork.problem, solution.plan)
+            if now is not None:
                 budget = budget.aside(request.time_limit)
                 with suppress(Infeasible), quietly():  # all else has been said
                     later = self._prepare(given, budget, paths_only, stages, not_before=now)
@@ -144,19 +169,21 @@ class Planner:
                 model = self.world.model(ready.supernetwork.problem)
                 solution = with_figures(ready.supernetwork, solution, model)
             result = new_plan(self.world, record, self.world.inputs(record), ready, solution)
+            planned = Planned(plan=solution.plan, supernetwork=ready.supernetwork, model=model)
         except StoreError:
             raise
         except Infeasible as error:
             result = with_closures(self.world, error)
         except DayweaveError as error:
             result = error
-        return Outcome(
+        outcome = Outcome(
             record=record,
             task=self.world.task(record, request, settled=not budget.reached),
             result=result,
             supernetwork=ready.new if ready else None,
             choice_set=choice_set_to_store(self.world, given),
         )
+        return _Alone(outcome=outcome, planned=planned)
 
     def write(self, group: Sequence[Sequence[Outcome]]) -> list[list[PlanOrError]]:
         """Make a group's plans the current ones, and note its failures."""

@@ -138,7 +138,7 @@ class World:
     def inputs(self, record: TravellerRecord, edition: int = EDITION) -> str:
         """The fingerprint of all that a traveller's problem is made from."""
         parts = edition, self.city.version, self.scenario.version, record.definition
-        shared = (record.household_definition, record.agreement) if record.household else ()
+        shared = (record.household_definition, record.agreement) if record.shares else ()
         return fingerprint(*parts, *shared, *self.live or ())
 
     def task(self, record: TravellerRecord, request: Request, *, settled: bool) -> str:

@@ -10,4 +10,5 @@ RETURN traveller.id AS id, traveller.origin AS origin, traveller.definition AS d
        plan.task AS planned, supernetwork.inputs AS stored,
        traveller.failure AS failure, traveller.failure_kind AS failure_kind, traveller.failed AS failed,
        traveller.failure_details AS failure_details, traveller.changes AS changes,
-       household.id AS household, household.definition AS household_definition, agreement.terms AS agreement
+       household.id AS household, household.definition AS household_definition, agreement.terms AS agreement,
+       coalesce(size(household.vehicles) > 0 OR EXISTS { (household)-[:HAS]->(:Activity) }, false) AS shares

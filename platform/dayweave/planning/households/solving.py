@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -84,6 +84,23 @@ def solve_household(
         others = tuple(rivals.next_best(request.alternatives or _ALTERNATIVES))
         plan = replace(plan, alternatives=others, second_car=rivals.second_car())
     return plan, members
+
+
+def with_nothing_shared(household: str, members: Sequence[Planned]) -> HouseholdPlan:
+    """The household of members who were each planned alone."""
+    plans = tuple(each.plan for each in members)
+    agreement = AgreementFacts(tasks={}, together={}, vehicles={})
+    seconds = sum(each.search["seconds"] for each in plans)
+    return HouseholdPlan(
+        household=household,
+        value=round(sum(each.value for each in plans), 9),
+        optimal=all(each.optimal for each in plans),
+        gap=round(sum(each.gap for each in plans), 9),
+        agreement=agreement,
+        plans=plans,
+        simulated=simulate_together(members, agreement, skipped=0.0, days=DAYS, seed=0),
+        search=AgreementSearchFigures(seconds=seconds, agreements=1, searches=len(plans)),
+    )
 
 
 def _member_solution(search: AgreementSearch, agreed: Agreed, member: str) -> MemberSolution:
