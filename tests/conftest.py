@@ -21,6 +21,8 @@ LONG_FILES = (
     "test_faults.py",
     "test_stored_cases.py",
     "test_against_enumeration.py",
+    "test_stored_households.py",
+    "test_agreements_enumerated.py",
     "test_server.py",
     "test_paper_distribution.py",
 )

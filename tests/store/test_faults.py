@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 import dayweave
+import known
 from dayweave.errors import StoreError
 from dayweave.store import server, snapshots
 from stored import TOWN, invariants
@@ -21,6 +22,7 @@ from stored import TOWN, invariants
 MOMENTS = int(os.environ.get("DAYWEAVE_FAULTS", "4"))
 KINDS = ("client", "worker", "server", "client of other commands")
 PEOPLE = 50  # enough for a run to outlast its first plans by some seconds
+COUPLES = 8  # among them
 FEW_PEOPLE = 8
 LEFTOVERS = (
     "MATCH (n:Dayweave&(CityDraft|CityLeftover|ScenarioDraft|ScenarioLeftover)) RETURN n.name"
@@ -64,7 +66,10 @@ def test_a_kill_loses_nothing_reported_and_the_next_run_finishes(store, town, na
         store.generate_travellers(name, FEW_PEOPLE, seed=seed, activities=(1, 2))
         kill_other_commands(store, name, rng, tmp_path)
         return
-    store.generate_travellers(name, PEOPLE, seed=seed, activities=(1, 2))
+    store.generate_travellers(name, PEOPLE - 2 * COUPLES, seed=seed, activities=(1, 2))
+    couple = known.loaded(TOWN / "household.yaml") | {"together": []}
+    # These ids sort before the others', so it is households that the kill falls among.
+    store.add_travellers(name, *(couple | {"id": f"couple-{n}"} for n in range(COUPLES)))
     printed = tmp_path / "plans.json"
     flags = ["--json", "--workers", 2, *["--paths-only"] * (rng.random() < 0.3)]
     with printed.open("w") as file:

@@ -134,16 +134,24 @@ def gains_and_losses(other: OtherAgreement, currency: str | None) -> list[str]:
     return lines or ["No member gains or loses."]
 
 
+def doubt_lines(household: HouseholdPlan) -> list[str]:
+    """If the alternatives are not all proved to be the next best."""
+    if all(each["optimal"] for each in household.alternatives):
+        return []
+    return ["A better alternative may be missing; `--alternatives N` searches to the time limit."]
+
+
 def second_car_lines(household: HouseholdPlan) -> list[str]:
     """What a second car would be worth, and then what it would change; nothing if none is known."""
     if (car := household.second_car) is None:
         return []
     if -car["more"] < _LEAST_CHANGE:
-        return ["A second car would be worth nothing on this day."]
+        return ["A second car would be worth nothing on this day."] * car["optimal"]
     currency = household.plans[0].currency
     worth = f"{-car['more']:.2f} in disutility"
     if car["worth"] and round(car["worth"], decimals(currency)) > 0:
         worth = amount_text(car["worth"], currency)
+    worth = worth if car["optimal"] else f"at least {worth}"
     lines = [
         f"A second car, for {car['owner']}, would be worth {worth} a day, "
         "before the cost of owning it."

@@ -206,6 +206,7 @@ def rival_lines(household: HouseholdPlan) -> Iterator[str]:
         terms = agreement_text.what_differs(other["agreement"], household.agreement)
         yield f"Alternative {number}, with {other['more']:.2f} more disutility: {terms}."
         yield from _indented(agreement_text.gains_and_losses(other, currency))
+    yield from agreement_text.doubt_lines(household)
     if lines := agreement_text.second_car_lines(household):
         yield lines[0]
         yield from _indented(lines[1:])
