@@ -9,7 +9,10 @@ import known
 from dayweave.model.request import Request
 from dayweave.planning.planner import planner_of
 from dayweave.progress import Stages
-from dayweave.store import plans
+from dayweave.scenarios.gathering import entry_for
+from dayweave.scenarios.membership import Newcomers
+from dayweave.store import adding, plans
+from dayweave_loaders.population import Person
 from families import couple, town, worker
 from stored import check_stored_plan, invariants, size
 
@@ -122,13 +125,17 @@ def test_an_impossible_household_has_no_plans_and_one_reason(store, oak, caplog)
     assert node(store, oak)["value"] is None and invariants(store, oak) == []
     with pytest.raises(dayweave.InputError, match="Nobody can do run"):
         store.show(oak, "oak")
+    store.add_travellers(oak, OAK)
+    assert [row["failure"] for row in store.travellers(oak)] == [None, None]
 
 
 def test_those_who_share_nothing_are_planned_as_if_they_lived_alone(store, oak, tmp_path):
     store.add_travellers(oak, couple(vehicles=[]))
+    _, b = store.plan(oak)
     (a,) = store.plan(oak, "a", timing="hindsight")
+    assert a.timing == "hindsight" and store.show(oak, "b") == b
+    store.plan(oak)
     household = store.show(oak, "oak")
-    assert a.timing == "hindsight" and household.plans[0] == a and invariants(store, oak) == []
     assert household.value == node(store, oak)["value"] == sum(e.value for e in household.plans)
     store.add_travellers(oak, worker("b", "office", "06:05", home="home"))
     for _ in range(2):  # the second time nothing is planned
@@ -165,6 +172,44 @@ def test_what_does_not_fit_changes_nothing(store, oak, source, said):
     assert size(store) == before
 
 
+def test_a_household_of_strangers_does_not_take_its_place(store, oak):
+    with pytest.raises(dayweave.InputError, match="has a household 'oak' of other people"):
+        store.add_travellers(oak, couple(members=[{"id": "c"}]))
+    assert homes(store, oak) == {"a": "oak", "b": "oak"}
+
+
+def test_a_bad_file_in_a_folder_neither_blocks_nor_spoils_its_household(store, oak, tmp_path):
+    (tmp_path / "c.json").write_text(json.dumps(worker("c", "mill", "08:00", home="home")))
+    for change in ({"handovers": "soon"}, {}, {"handovers": "soon"}):
+        elm = couple(id="elm", members=[{"id": "e"}]) | change
+        (tmp_path / "elm.json").write_text(json.dumps(elm))
+        store.add_travellers(oak, tmp_path)
+    assert homes(store, oak) == {"a": "oak", "b": "oak", "c": None, "e": "elm"}
+
+
+@pytest.mark.parametrize("rival", [worker("b", "mill", "15:00", home="home"), None])
+def test_of_two_commands_at_once_the_later_is_refused(store, db, oak, rival):
+    newcomers = Newcomers(db, oak)
+    if rival:  # each changes one member
+        newcomers.admit(entry_for(Person("a", "a.yaml", worker("a", "mill", "07:00", home="home"))))
+        entries = list(newcomers.changed())
+    else:  # each takes the same new member
+        ash = dayweave.Household(**couple(id="ash", members=[{"id": "e"}]))
+        entries = [newcomers.admit(adding.HouseholdEntry(ash, "ash.yaml"))]
+    store.add_travellers(oak, rival or couple(id="elm", members=[{"id": "e"}]))
+    before = size(store), store.travellers(oak)
+    with pytest.raises(dayweave.DayweaveError, match="Another command changed"):
+        adding.add(db, oak, entries)
+    assert (size(store), store.travellers(oak)) == before
+
+
+def test_a_refused_timing_leaves_its_plans(store, oak):
+    planned = store.plan(oak)
+    with pytest.raises(dayweave.InputError, match="timing is committed"):
+        store.plan(oak, timing="hindsight")
+    assert list(store.show(oak, "oak").plans) == planned
+
+
 def test_people_join_and_leave(store, oak, caplog):
     store.add_travellers(oak, worker("c", "mill", "09:00", home="home"))
     store.plan(oak)
@@ -173,6 +218,7 @@ def test_people_join_and_leave(store, oak, caplog):
         oak, OAK | {"members": members, "tasks": [RUN | {"by": "c", "window": None}]}
     )
     assert homes(store, oak) == {"a": "oak", "c": "oak"}
+    assert "lone travellers of their ids: c" in caplog.text and "are removed: b" in caplog.text
     with pytest.raises(dayweave.InputError, match="'oak' has new members"):
         store.show(oak, "oak")
     store.remove_traveller(oak, "c")

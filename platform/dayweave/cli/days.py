@@ -47,14 +47,17 @@ def stored_text(
 
 
 def each_text(store: dayweave.Connection, scenario: str, plans: Iterable[Plan]) -> Iterator[str]:
-    """One for each traveller who lives alone, and one for each household."""
+    """One for each household that has something to agree on, and one for everybody else."""
     shown = set()
     for plan in plans:
         if plan.household in shown:
             continue
-        if household := _household_of(store, scenario, plan):
+        household = _household_of(store, scenario, plan)
+        if household and any(household.agreement.values()):
             shown.add(household.household)
-        yield text(household or plan)
+            yield text(household)
+        else:
+            yield text(plan)
 
 
 def _household_of(store: dayweave.Connection, scenario: str, plan: Plan) -> HouseholdPlan | None:

@@ -63,7 +63,7 @@ def plan(
 ) -> None:
     """Plan travellers' days. Only missing and stale plans are made; all are stored and printed.
 
-    A household is planned as a whole, whichever of its members is named.
+    Members who share a vehicle or an activity are planned together, whichever is named.
     """
     options = asdict(
         Request(

@@ -32,7 +32,7 @@ _FEW = 12  # travellers, for whom starting workers would take longer than it sav
 
 
 class Batch(NamedTuple):
-    """How a run is to go."""
+    """How a run is to go. Members who are `apart` are planned without their households."""
 
     request: Request
     force: bool = False
@@ -40,6 +40,7 @@ class Batch(NamedTuple):
     workers: int | None = None
     scheduler: str | None = None
     feeds: Feeds = Feeds()
+    apart: frozenset[str] = frozenset()
 
 
 def plan_each(
@@ -49,15 +50,13 @@ def plan_each(
     if batch.workers is not None and batch.workers < 1:
         raise InputError(f"workers: {batch.workers} will not do; ask for 1 or more")
     planner = planner_of(db, scenario)
-    ids, unasked = _with_households(db, scenario, wanted)
+    ids, apart = _with_households(db, scenario, wanted)
     with stored(db, scenario, planner.world.city, batch.feeds) as live:
         if live:
             planner = planner_of(db, scenario, live)
             planner.report_live_data()
         overtaken = []
-        for traveller, outcome in _plan_each(db, planner, ids, batch):
-            if traveller in unasked:
-                continue
+        for traveller, outcome in _plan_each(db, planner, ids, batch._replace(apart=apart)):
             if isinstance(outcome, Plan) and "sets_out_earlier" in (outcome.realtime or ()):
                 overtaken.append(traveller)
             yield traveller, outcome
@@ -71,23 +70,29 @@ def plan_each(
 
 def _with_households(
     db: Database, scenario: str, wanted: Sequence[str]
-) -> tuple[list[str], set[str]]:
-    """The travellers who are named, or all. Members come together, and none without the others.
+) -> tuple[list[str], frozenset[str]]:
+    """The travellers who are named, or all, with each household's members together.
 
-    The set has those who come along unasked, though they share nothing with anybody who is named.
+    A member brings the others along, unless they share nothing. Those who do not are in the set.
     """
     ids = travellers.ids(db, scenario, households.travellers_in(db, scenario, wanted))
-    unasked: set[str] = set()
     if wanted:
         named = travellers.records(db, scenario, ids)
         shares = {each.household: each.shares for each in named if each.household}
-        parties = {each.id: each.members for each in households.records(db, scenario, shares)}
-        unasked = {member for name in parties if not shares[name] for member in parties[name]}
+        theirs = list(households.records(db, scenario, shares))
+        parties = [e.members for e in theirs if shares[e.id] or set(e.members).issubset(ids)]
+        apart = {m for each in theirs if each.members not in parties for m in each.members}
     else:
-        parties = households.members_of_each(db, scenario)
-    party_of = {member: party for party in parties.values() for member in party}
+        parties = list(households.members_of_each(db, scenario).values())
+        apart = set()
+    party_of = {member: party for party in parties for member in party}
     everyone = dict.fromkeys(member for each in ids for member in party_of.get(each, [each]))
-    return list(everyone), unasked.difference(ids)
+    return list(everyone), frozenset(apart)
+
+
+def _party(record: TravellerRecord, batch: Batch) -> str:
+    """The id of the household that a traveller is planned with, or else their own."""
+    return record.id if record.id in batch.apart else record.household or record.id
 
 
 def _is_up_to_date(planner: Planner, record: TravellerRecord, batch: Batch) -> bool:
@@ -109,14 +114,16 @@ def _plan_each(
     up_to_date = []
     to_plan = []
     records = travellers.records(db, scenario, ids)
-    for _, members in groupby(records, lambda each: (each.household, each.household or each.id)):
+    for name, members in groupby(records, partial(_party, batch=batch)):
         party = list(members)
         errors = {
             each.id: error
             for each in party
             if (error := failures.remembered(each, _same_tasks(planner, each, batch)))
         }
-        if all(each.id in errors or _is_up_to_date(planner, each, batch) for each in party):
+        lacks_agreement = name == party[0].household and not (errors or party[0].agreement)
+        is_done = all(each.id in errors or _is_up_to_date(planner, each, batch) for each in party)
+        if is_done and not lacks_agreement:
             yield from errors.items()
             up_to_date += [each.id for each in party if each.id not in errors]
         else:
@@ -167,7 +174,12 @@ def _planned(
     db: Database, planner: Planner, ids: list[str], batch: Batch
 ) -> Iterator[Done | DayweaveError]:
     workers = batch.workers or (1 if len(ids) <= _FEW else cores())
-    job = Job(request=batch.request, paths_only=batch.paths_only, is_alone=len(ids) == 1)
+    job = Job(
+        request=batch.request,
+        paths_only=batch.paths_only,
+        is_alone=len(ids) == 1,
+        apart=batch.apart,
+    )
     mark = _mark_of_compiling(planner.world.city.kind)
     if batch.scheduler:
         here = 0

@@ -27,6 +27,7 @@ class Given(NamedTuple):
     record: TravellerRecord
     traveller: Traveller | None
     choice_sets: KnownChoiceSets
+    stands_for_household: bool = False  # whose members are read when it is planned
 
 
 def household_of(record: TravellerRecord) -> Read[Household]:
@@ -79,5 +80,8 @@ def members_with(db: Database, world: World, record: TravellerRecord) -> list[Gi
     ids = household_of(record).model.member_ids
     records = list(travellers.records(db, world.scenario.name, ids))
     if [each.household_definition for each in records] != [record.household_definition] * len(ids):
-        raise DayweaveError(f"Another command changed {record.household}; run this one again.")
+        raise DayweaveError(
+            f"Another command has changed {record.household}, or begun to remove it; run this one "
+            "again, or add or remove the household again."
+        )
     return givens_of(db, world, records)

@@ -28,6 +28,7 @@ class Job(NamedTuple):
     request: Request
     paths_only: bool
     is_alone: bool  # so that an unexpected error need not be kept from stopping the others
+    apart: frozenset[str] = frozenset()  # members who do not stand for their households
 
 
 class Message(NamedTuple):
@@ -80,14 +81,14 @@ def plan_group(planner: Planner, job: Job, ids: Sequence[str]) -> list[Done]:
     """Plan and store some travellers. Only a failure of the store is raised for all of them."""
     parties = [_Party(each) for each in ids]
     with _held_back(parties[0].messages):  # what opening the city has to say
-        givens = planner.read(ids)
+        givens = planner.read(ids, job.apart)
     with _Outbox(planner, job).opened() as outbox:
         for party in parties:
             with _held_back(party.messages), _blamed(party, job):
                 if (given := givens.get(party.id)) is None:
                     scenario = planner.world.scenario.name
                     raise unknown(f"traveller in {scenario} called", party.id, [])
-                party.household = given.record.household
+                party.household = given.record.household if given.stands_for_household else None
                 outbox.put(party, planner.plan(given, job.request, job.paths_only, party.stages))
     return [party.done() for party in parties]
 

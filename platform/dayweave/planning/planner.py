@@ -1,6 +1,6 @@
 """Plans stored travellers: read, personalise or pull, search, write back."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -116,16 +116,25 @@ class Planner:
             return None
         return supernetworks.pull(self._db, self._name, record.id, inputs)
 
-    def read(self, ids: Sequence[str]) -> dict[str, Given]:
-        """What is needed to plan those of a group of travellers who are there."""
-        records = list(travellers.records(self._db, self._name, ids))
-        alone = givens_of(self._db, self.world, [each for each in records if not each.household])
-        members = [
-            Given(record=each, traveller=None, choice_sets=KnownChoiceSets())
-            for each in records
-            if each.household
-        ]
-        return {given.record.id: given for given in (*alone, *members)}
+    def read(self, ids: Sequence[str], apart: Collection[str] = ()) -> dict[str, Given]:
+        """What is needed to plan those of a group of travellers who are there.
+
+        A member stands for their household, unless they are `apart` and share nothing with it.
+        """
+        alone = []
+        givens = []
+        for record in travellers.records(self._db, self._name, ids):
+            if record.shares or (record.household and record.id not in apart):
+                known = KnownChoiceSets()
+                givens.append(
+                    Given(
+                        record=record, traveller=None, choice_sets=known, stands_for_household=True
+                    )
+                )
+            else:
+                alone.append(record)
+        givens += givens_of(self._db, self.world, alone)
+        return {given.record.id: given for given in givens}
 
     def plan(
         self, given: Given, request: Request, paths_only: bool, stages: Stages
@@ -136,7 +145,7 @@ class Planner:
         record = given.record
         if record.shares:
             return plan_household(self._db, self.world, record, request, paths_only, stages)
-        if record.household is None:
+        if not (record.household and given.stands_for_household):
             return [self._plan_alone(given, request, paths_only, stages).outcome]
         members = members_with(self._db, self.world, record)
         apart = [self._plan_alone(each, request, paths_only, stages) for each in members]

@@ -85,15 +85,25 @@ class Gathering:
                 members += housemates.people
             else:
                 yield from map(entry_for, housemates.people)
-        for person in members:
-            self._part_if_moved(entry_for(person))
-        yield from map(entry_for, members)
+        yield from self._without_household_id(list(map(entry_for, members)))
 
-    def _part_if_moved(self, entry: Entry) -> None:
-        if entry.traveller and (name := self._household_of.get(entry.id)):
+    def _without_household_id(self, entries: list[Entry]) -> Iterator[Entry]:
+        """One that a population gave comes apart if all its members come so, or any has moved."""
+        come: dict[str, list[Entry]] = {}
+        for entry in entries:
+            if entry.traveller and entry.id in self._household_of:
+                come.setdefault(self._household_of[entry.id], []).append(entry)
+            else:
+                yield entry
+        for name, members in come.items():
             stored = entry_of(self._db, self._scenario, name)
-            if _FORMED in stored.origin and stored.household.home != entry.traveller.home:
+            days = [_day_in(stored.household, each) for each in members]
+            is_parted = None in days or len(members) == len(self._stored[name])
+            if is_parted and _FORMED in stored.origin:
                 self._dissolve(name)
+                yield from members
+            else:
+                yield from (day or entry for day, entry in zip(days, members, strict=True))
 
     def _making_way(self) -> Iterator[HouseholdEntry]:
         """Stored households from a population, under a longer id if a person has theirs."""

@@ -25,7 +25,7 @@ from dayweave.progress import advance, log
 from dayweave.scenarios.gathering import Gathering, entry_for
 from dayweave.scenarios.membership import Newcomers
 from dayweave.scenarios.tally import MOST_SHOWN, Tally
-from dayweave.store import adding, households
+from dayweave.store import adding, households, travellers
 from dayweave.store.adding import HouseholdEntry
 from dayweave.store.database import Database, batches
 from dayweave.store.travellers import Entry
@@ -142,9 +142,12 @@ class _Intake:
         changed = [adding.row_of(self._scenario, each) for each in self._newcomers.changed()]
         for name in self._dissolved:
             households.dissolve(self._db, self._scenario, name)
+        for name in self._newcomers.unread:
+            travellers.remove(self._db, self._scenario, name)
         self._waiting.seek(0)
         rows = _shown("Storing travellers", map(json.loads, self._waiting), self._rows)
         adding.add_rows(self._db, self._scenario, chain(rows, changed))
+        self._newcomers.report()
         self._tally.report()
         return [each for each in self._ids if each in self._readable]
 

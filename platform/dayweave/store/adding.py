@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from dayweave.errors import DayweaveError
 from dayweave.formats.text import legible
 from dayweave.model.clock import clock
 from dayweave.store import travellers
@@ -21,13 +22,15 @@ _WRITTEN_AT_ONCE = 1_000  # travellers
 
 class HouseholdEntry(NamedTuple):
     """A household to add, with the place it came from, each member's `changes`, and the `origins`
-    of those who came from places of their own.
+    of those who came from places of their own. One that was made from a stored household has the
+    definition that was `read`.
     """
 
     household: "Household"
     origin: str
     changes: Mapping[str, Sequence[str]] = {}
     origins: Mapping[str, str] = {}
+    read: str | None = None
 
     def members(self) -> list[Entry]:
         """Each with their own day."""
@@ -71,6 +74,8 @@ def _write(scenario: str, rows: list[dict[str, Any]], writer: str | None, run: R
         raise unknown("scenario", scenario, [])
     if not (households := [row["household"] for row in rows if row["household"]]):
         return []
+    for row in run("household/conflicts", rows=households):  # the scenario is locked by now
+        raise DayweaveError(f"Another command changed '{row['id']}' meanwhile; run this one again.")
     return [row["key"] for row in run("household/add", scenario=key, rows=households)]
 
 
@@ -113,6 +118,7 @@ def household_row(scenario: str, entry: HouseholdEntry) -> dict[str, Any]:
             "handovers": data.get("handovers", []),
             "definition": json.dumps(data | {"id": household.id}, sort_keys=True),
         },
+        "read": entry.read,
         "home": travellers.point_of(household.home),
         "activities": activities,
         "members": [traveller_key(scenario, each) for each in household.member_ids],

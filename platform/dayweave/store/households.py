@@ -90,9 +90,13 @@ def _unplanned(db: Database, scenario: str, record: HouseholdRecord) -> InputErr
 
 
 def remove(db: Database, scenario: str, record: HouseholdRecord) -> None:
-    """Remove a household with its members and all their plans."""
-    dissolve(db, scenario, record.id)
+    """Remove a household with its members and all their plans.
+
+    It goes last, so that nobody is left with its vehicles if this is cut short.
+    """
+    db.write("household/supersede", keys=[household_key(scenario, record.id)])
     travellers.remove_each(db, scenario, [traveller_key(scenario, each) for each in record.members])
+    dissolve(db, scenario, record.id)
 
 
 def dissolve(db: Database, scenario: str, name: str) -> None:

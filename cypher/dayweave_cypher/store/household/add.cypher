@@ -30,7 +30,8 @@ CALL (household, row) {
   UNWIND range(0, size(row.members) - 1) AS seq
   MATCH (member:Dayweave {key: row.members[seq]})
   CREATE (household)-[:MEMBER {seq: seq, uses: row.uses[seq]}]->(member)
-  SET member.household = household.id, member.failed = null, member.failure_details = null
+  SET member.household = household.id, member.failure = null, member.failure_kind = null, member.failed = null,
+      member.failure_details = null
   WITH member
   MATCH (member)-[:HAS]->(plan:Dayweave:Plan {current: true})
   SET plan.stale = true

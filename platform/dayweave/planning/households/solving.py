@@ -40,13 +40,18 @@ class MemberSolution(NamedTuple):
     solution: Solution
 
 
+def check_request(household: str, request: Request) -> None:
+    """Refuse what cannot be asked for a household."""
+    if request.timing != "committed":
+        raise InputError(f"{household}: a household's timing is committed; leave out --timing")
+
+
 def solve_household(
     problem: HouseholdProblem, fresh: Mapping[str, Fresh], request: Request, budget: Budget
 ) -> tuple[HouseholdPlan, list[MemberSolution]]:
     """There are no `fresh` days where the support points were supplied."""
     name = problem.household.id
-    if request.timing != "committed":
-        raise InputError(f"{name}: a household's timing is committed; leave out --timing")
+    check_request(name, request)
     began = time.perf_counter()
     search, found = agree(problem, fresh, budget)
     assert found.best is not None

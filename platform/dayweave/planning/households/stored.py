@@ -5,13 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
+from dayweave.formats.reading import Read
 from dayweave.model.agreement import Agreement, HouseholdProblem
+from dayweave.model.network import Network
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
+from dayweave.model.traveller import Traveller
 from dayweave.planning.givens import Given, choice_set_to_store, household_of, members_with
 from dayweave.planning.households.agreeing import Fresh
 from dayweave.planning.households.placing import open_day, placed_members
-from dayweave.planning.households.solving import MemberSolution, solve_household
+from dayweave.planning.households.solving import MemberSolution, check_request, solve_household
 from dayweave.planning.live_plans import overtaken_at, with_closures
 from dayweave.planning.new_plans import Ready, new_plan, shortlisted
 from dayweave.planning.reliability import make_reliable
@@ -35,6 +38,7 @@ def plan_household(
     stages: Stages,
 ) -> list[Outcome]:
     """The outcome of each of a member's household. All have a plan, or all the same error."""
+    check_request(str(member.household), request)  # before anything can take its plans' place
     givens = members_with(db, world, member)
     budget = Budget.of(request)
 
@@ -96,10 +100,14 @@ def _household_in(
     """With the members' sources of fresh days, unless the scenario has points of its own."""
     household = household_of(givens[0].record)
     known = {each.record.id: each.choice_sets for each in givens}
+    origins = {each.record.id: each.record.origin for each in givens}
+
+    def place(day: Read[Traveller]) -> tuple[Network, Traveller]:
+        member = day.model.id
+        return world.network_for_points(replace(day, origin=origins[member]), known[member])
+
     with stages.timing("personalise"), budget.paused():
-        placed = placed_members(
-            household, lambda day: world.network_for_points(day, known[day.model.id])
-        )
+        placed = placed_members(household, place)
         usual = {
             member.id: world.usual_network(open_day(household, member), known[member.id])
             for member in household.model.members
