@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from dayweave.solver import budget, search
+from dayweave.solver import budget
 
 
 @contextmanager
@@ -15,5 +15,5 @@ def ticking():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DAYWEAVE_THREADS", "1")
         patch.setattr(budget, "working_seconds", lambda: next(ticks))
-        patch.setattr(search, "_GRACE_SECONDS", 0)
+        patch.setattr(budget, "_GRACE_SECONDS", 0)
         yield

@@ -73,6 +73,32 @@ def test_a_day_that_is_not_given_has_room_for_the_last_start():
     assert plan.agreement["together"]["dinner"]["start"] == "21:00"
 
 
+def test_starts_and_handovers_after_midnight_are_on_the_next_day():
+    night = {"day": ["18:00", "04:00"]}
+    members = [worker("a", "mill", "22:00", **night), worker("b", "office", "01:30", **night)]
+    supper = DINNER | {"at": "home", "minutes": 30, "starts": ["23:30", "00:30"]}
+    plan = solve(couple(members=members, handovers=["00:45"], together=[supper]))
+    assert plan.agreement["together"]["dinner"]["start"] == "24:30"
+    assert keeping(plan) == (["a", "b"], "24:45")
+
+
+def test_a_second_car_is_also_worth_the_task_that_it_saves():
+    # Only by car is the vet within reach, and a has that. The visit costs 28 + 10 minutes, or 1.9.
+    vet = {"id": "vet", "at": "office", "minutes": 10, "start": "09:00", "skip": 20}
+    household = couple(members=[worker("a", "mill", "08:00"), {"id": "b"}], tasks=[vet])
+    assert solve(household, town(walkable=())).second_car["worth"] == pytest.approx(181)
+
+
+def test_a_task_by_a_mode_is_for_those_who_have_it():
+    network = town()
+    network["routes"].append(
+        {"id": "cab", "from": "home", "to": "school", "mode": "taxi", "minutes": 5}
+    )
+    tasks = [RUN | {"mode": "taxi"}, RUN | {"id": "ride", "mode": "bike", "skip": 1}]
+    household = couple(members=[{"id": "a"}, {"id": "b", "hires": ["taxi"]}], tasks=tasks)
+    assert solve(household, network).agreement["tasks"] == {"run": "b", "ride": None}
+
+
 def test_a_preferred_start_before_the_agreed_one_is_on_the_same_day():
     dinner = DINNER | {"at": "home", "prefer_start": {"at": "17:50", "early": 1, "late": 0.1}}
     plan = solve(couple(members=[{"id": "a"}], together=[dinner]))
@@ -163,3 +189,28 @@ def test_a_handover_that_only_the_first_points_allow_is_given_up():
     household["members"][0]["reliability"] = 0.9
     plan = dayweave.solve(town(delay={"mean": 6, "sd": 3}), household)
     assert keeping(plan)[1] is None and plan.plans[0].simulated["on_time"] >= 0.89
+
+
+def risky_errand(**more):
+    """b's errand is dear but sure. a can do it cheaply, if work does not run over by much."""
+    network = town()
+    work = {"id": "work", "at": "mill", "minutes": 120, "start": "08:00"}
+    a = {"id": "a", "reliability": 0.99, "activities": [work | {"delay": {"mean": 5, "sd": 8}}]}
+    b = {"id": "b", "uses": []}
+    errand = {"id": "errand", "at": "mill", "minutes": 5, "window": ["10:00", "10:20"]}
+    household = couple(members=[a, b], tasks=[errand], uncertainty={"points": 1}, **more)
+    return dayweave.solve(network, household)
+
+
+def test_a_role_that_cannot_be_reliable_is_given_up_whatever_else_is_decided():
+    starts = [f"{hour}:{minute}" for hour in (17, 18) for minute in ("00", "15", "30", "45")]
+    plan = risky_errand(together=[DINNER | {"at": ["home", "bistro"], "starts": starts}])
+    assert plan.optimal and plan.agreement["tasks"] == {"errand": "b"}
+
+
+def test_an_agreement_in_hand_outlasts_the_time_for_tuning(caplog):
+    household = couple(handovers=["10:20"], uncertainty={"points": 1})
+    household["members"][0]["reliability"] = 0.9
+    plan = dayweave.solve(town(delay={"mean": 6, "sd": 3}), household, time_limit=1e-9)
+    is_short = plan.plans[0].simulated["on_time"] < 0.9
+    assert not plan.optimal and is_short == ("as reliable as a asked" in caplog.text)

@@ -205,3 +205,9 @@ def test_matsims_file_of_households(add):
         ([], ["a", "c"]),
         (["b", "d"], []),
     )
+
+
+def test_the_same_people_without_their_household_id_travel_alone(add):
+    tours = tour("a", 1, 1) + tour("b", 1, 1, hour=14)
+    assert cars(add(DIARY + tours)[1]["1"]) == ([], ["a", "b"])
+    assert add(DIARY + tours.replace(",1,1,", ",,,")) == (["a", "b"], {})

@@ -122,14 +122,16 @@ def _problem(
     if not record.shares:
         return undisturbed(*world.personalise(traveller, known[record.id], by_trip=False))
     household = household_of(record)
-    network, day = placed_members(
+    placed, meetings = placed_members(
         household, lambda each: world.personalise(each, known[each.model.id], by_trip=False)
-    )[record.id]
+    )
+    network, day = placed[record.id]
     days = {record.id: undisturbed(network, day.model)}
     if record.agreement is None:
         raise InputError(f"{record.household} has no agreement")
     role = Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
-    return HouseholdProblem(household=household.model, days=days).as_traveller(record.id, role)
+    problem = HouseholdProblem(household=household.model, days=days, meetings=meetings)
+    return problem.as_traveller(record.id, role)
 
 
 def _tested(

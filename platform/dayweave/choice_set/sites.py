@@ -18,7 +18,7 @@ from dayweave.city.geometry import Array, LatLon, in_space, metres_apart
 from dayweave.city.holidays import LocalDate
 from dayweave.errors import Infeasible
 from dayweave.model.fields import FieldError, Location
-from dayweave.model.traveller import Activity, Option, Traveller, Where
+from dayweave.model.traveller import Activity, Option, Traveller, Where, among_themselves
 
 _SHORTLIST = 12  # places more than are wanted, which go on from straight lines to street distances
 _SAME_PLACE_METRES = 120
@@ -104,6 +104,7 @@ class _Placer:
         self._atlas = atlas
         self._traveller = traveller
         self._timing = Timing(traveller)
+        self._day = day
         self._times = VisitingTimes(traveller, self._timing, day, atlas.settings)
         self._spots: dict[LatLon, Site] = {}
         self._said: set[str] = set()
@@ -169,7 +170,7 @@ class _Placer:
                 choices = self._best(activity, option, option.find)
             else:
                 matches = [self._given[index, number]]
-                choices = self._times.at_named(activity, option, matches[0])
+                choices = self._times_for(activity).at_named(activity, option, matches[0])
             if not choices and matches:
                 faults.append((field, self._times.why_shut(option, matches), True))
             elif not choices:
@@ -199,6 +200,14 @@ class _Placer:
                 )
             )
         return options, visits
+
+    def _times_for(self, activity: Activity) -> VisitingTimes:
+        """All who do an activity together get its same places, whatever else their days hold."""
+        if not activity.household:
+            return self._times
+        changes = {"activities": among_themselves([activity]), "day": (0, self._traveller.day[1])}
+        alone = self._traveller.model_copy(update=changes)
+        return VisitingTimes(alone, Timing(alone), self._day, self._atlas.settings)
 
     def _report(
         self, activity: Activity, faults: list[tuple[Location, str, bool]], fatal: bool
@@ -262,11 +271,12 @@ class _Placer:
     ) -> list[Choice]:
         """The first places in an order that are open; or if none is, those that may be."""
         choices: list[Choice] = []
+        times = self._times_for(activity)
         for stretch in (False, True):
             for found in map(matches.__getitem__, order):
                 if any(_is_same_place(found, each.found) for each in choices):
                     continue
-                choices += self._times.at(activity, option, found, stretch=stretch)
+                choices += times.at(activity, option, found, stretch=stretch)
                 if len(choices) == most:
                     break
             if choices:

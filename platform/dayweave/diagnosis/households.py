@@ -212,8 +212,8 @@ class _Diagnosis:
 
     def _meeting_text(self, member: str, joint: str, choice: Choice) -> str:
         assert isinstance(choice.settled, Meeting)
-        place = self._problem.activity(member, joint).at[choice.settled.option].place
-        where = name_of(self._problem.days[member], str(place))
+        place = self._problem.place_of(member, joint, choice.settled)
+        where = name_of(self._problem.days[member], place)
         return f"{where} at {wall_clock(choice.settled.start)}"
 
     def _remedies(self, menu: Menu, clashing: list[Decision]) -> Iterator[Remedy]:
@@ -224,7 +224,8 @@ class _Diagnosis:
                 yield from self._second_vehicle(menu, decision)
             elif self._any(self._lifted(menu, decision)):
                 name = decision.subject
-                text = f"leave out {name}" + ", or give it a `skip`" * (decision.field == "tasks")
+                other = "a `skip`" if decision.field == "tasks" else "other `starts` or places"
+                text = f"leave out {name}, or give it {other}"
                 yield {"limit": "activity", "activity": name, "text": text}
 
     def _second_vehicle(self, menu: Menu, vehicle: Decision) -> Iterator[Remedy]:
@@ -259,6 +260,6 @@ class _Diagnosis:
         first = min(start for start, _ in days)
         minutes = range(first - first % _HANDOVER_STEP, max(end for _, end in days), _HANDOVER_STEP)
         household = self._problem.household
-        handovers = sorted({*household.handovers, *minutes})
+        handovers = sorted({*self._problem.handovers(), *minutes})
         household = household.model_copy(update={"handovers": handovers})
         return AgreementSearch(replace(self._problem, household=household), self._decisions.prices)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from dayweave.model.clock import LAST_MINUTE, clock, parse_time
+from dayweave.model.clock import DAY, LAST_MINUTE, clock, parse_time
 from dayweave.model.household import Household
 from dayweave.model.problem import Problem, components
 from dayweave.model.traveller import Activity, among_themselves
@@ -108,15 +108,27 @@ class Agreement(NamedTuple):
 class HouseholdProblem:
     """A household, and by each member's id their open day as a problem.
 
-    A joint activity has the same options, in the same order, for all who take part.
+    A joint activity has an option for each of its `meetings`, in order, for all who take part.
     """
 
     household: Household
     days: Mapping[str, Problem]
+    meetings: Mapping[str, list[Meeting]]
 
     def activity(self, member: str, name: str) -> Activity:
         """One in a member's open day."""
         return next(each for each in self.days[member].traveller.activities if each.id == name)
+
+    def place_of(self, member: str, joint: str, meeting: Meeting) -> str:
+        """The id of a meeting's place in a member's network."""
+        return str(self.activity(member, joint).at[self.meetings[joint].index(meeting)].place)
+
+    def handovers(self) -> list[int]:
+        """In order. One before everybody's day means the next morning, if a day runs on to then."""
+        first = min(day.traveller.day[0] for day in self.days.values())
+        last = max(day.traveller.day[1] for day in self.days.values())
+        written = self.household.handovers
+        return sorted({each + DAY * (each < first and each + DAY <= last) for each in written})
 
     def in_role(self, member: str, role: Role) -> Problem:
         """A member as an ordinary traveller, on the support points of their open day."""
@@ -129,8 +141,7 @@ class HouseholdProblem:
                 skip = role.may_skip.get(activity.id)
                 activities.append(activity.model_copy(update={"skip": skip}))
             elif meetings := role.meetings.get(activity.id):
-                options = activity.options()
-                at = [options[option].begun_between(start, start) for option, start in meetings]
+                at = [activity.at[self.meetings[activity.id].index(each)] for each in meetings]
                 activities.append(activity.model_copy(update={"at": at}))
         vehicles = list(written.vehicles)
         available = dict(day.traveller.available)

@@ -161,8 +161,9 @@ class Household(Record):
                 problem = "members live at the household's `home`; remove this, or write `start`"
                 raise FieldError(("members", number, "home"), problem)
         for number, task in enumerate(self.tasks):
-            if not any(task in self.tasks_of(member) for member in self.members):
-                problem = f"nobody who could do it has a '{task.mode}'; add it under `vehicles`"
+            is_possible = any(task in self.tasks_of(member) for member in self.members)
+            if task.skip is None and not is_possible:
+                problem = f"nobody who could do it has a '{task.mode}'; give them one, or drop this"
                 raise FieldError(("tasks", number, "mode"), problem)
 
     def _check_ids(self) -> None:
@@ -191,7 +192,11 @@ class Household(Record):
         try:
             check_day(day)
         except FieldError as error:
-            raise FieldError(self.location_of(member, error.location), str(error)) from None
+            field = self.location_of(member, error.location)
+            remedy = f", or leave {member.id} out of its `by`" * (
+                field[::2] == ("tasks", "break_for")
+            )
+            raise FieldError(field, f"{error}{remedy}") from None
 
     @property
     def member_ids(self) -> list[str]:
@@ -209,7 +214,8 @@ class Household(Record):
 
     def tasks_of(self, member: Member) -> list[Task]:
         """Those that a member may do."""
-        lacks = set(VEHICLES).difference(member.vehicles, self.vehicles_of(member))
+        modes = {*VEHICLES, *(mode for each in self.members for mode in each.hires)}
+        lacks = modes.difference(member.vehicles, self.vehicles_of(member), member.hires)
         return [
             task
             for task in self.tasks
@@ -249,7 +255,7 @@ class Household(Record):
 
     def open_day(self, member: Member) -> Traveller:
         """Their own day with all that an agreement might add: each task open to them, which they
-        may skip, and their joint activities at any time from the first start to the last.
+        may skip, and their joint activities with each option at each start.
         """
         activities = [
             *member.activities,
@@ -259,8 +265,11 @@ class Household(Record):
         return self.own_day(member).model_copy(update={"activities": among_themselves(activities)})
 
     def _at_any_start(self, joint: JointActivity) -> Activity:
-        starts = joint.start_minutes()
-        options = [each.begun_between(starts[0], starts[-1]) for each in joint.options()]
+        options = [
+            option.model_copy(update={"start": start})
+            for option in joint.options()
+            for start in joint.start_minutes()
+        ]
         return _as_activity(joint, at=options, household=self.id)
 
     def location_of(self, member: Member, in_open_day: Location) -> Location:
@@ -273,7 +282,12 @@ class Household(Record):
         fields: list[Location] = [(*own, "activities", n) for n in range(len(member.activities))]
         fields += [("tasks", self.tasks.index(each)) for each in self.tasks_of(member)]
         fields += [("together", self.together.index(each)) for each in self.together_of(member)]
-        return (*fields[int(in_open_day[1])], *in_open_day[2:])
+        field = fields[int(in_open_day[1])]
+        rest = in_open_day[2:]
+        if field[0] == "together" and rest[:1] == ("at",) and rest[1:]:
+            starts = self.together[int(field[1])].start_minutes()
+            rest = ("at", int(rest[1]) // len(starts), *rest[2:])
+        return (*field, *rest)
 
     def _shared_uncertainty(self) -> dict[str, Any]:
         """The settings that make the members' days, whoever gives them. `beliefs` are one's own."""

@@ -16,7 +16,6 @@ from pydantic import (
     model_validator,
 )
 
-from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.fields import (
     Amount,
     Delay,
@@ -157,13 +156,6 @@ class Option(Terms):
         if (self.place is None) == (self.find is None):
             raise ValueError("give either a `place` or tags to `find`")
         return self
-
-    def begun_between(self, first: int, last: int) -> "Option":
-        """The same, but that it opens no sooner than one minute and must start by another."""
-        opening, closing = self.window or (0, LAST_MINUTE)
-        opening = max(opening, first)
-        window = opening, max(closing, opening)
-        return self.model_copy(update={"window": window, "start_by": last})
 
     def resumed_after(self, minutes: int) -> "Option":
         """What is left after so many minutes: nothing that concerns the start or is paid once."""

@@ -53,6 +53,13 @@ class _Found(NamedTuple):
     was_cut_short: bool
 
 
+class Tuned(NamedTuple):
+    """A problem on its last points. If no plan was reliable, the on-time share of the most."""
+
+    problem: Problem
+    most_reliable: float | None = None
+
+
 def needs_tuning(problem: Problem, model: DayModel) -> bool:
     """Whether a problem's reliability is a promise about fresh days."""
     return 0 < problem.traveller.reliability < 1 and model.varies
@@ -80,17 +87,30 @@ def make_reliable(
     if not needs_tuning(problem, model):
         return problem
     budget = budget.aside(_SHARE_OF_TIME * budget.seconds)
+    tuned = tune(problem, model, budget, at_usual_prices)
+    if tuned.most_reliable is not None:
+        raise unmet(tuned.problem, tuned.most_reliable, budget)
+    return tuned.problem
+
+
+def tune(
+    problem: Problem, model: DayModel, budget: Budget, at_usual_prices: Network | None
+) -> Tuned:
+    """The same with all the budget's time, and without asking why it fails."""
     trials: list[Trial] = []
     if at_usual_prices is None:
         return _tuned(problem, model, budget, trials, is_anchored=False)
     usual = replace(problem, network=at_usual_prices)
-    support = _tuned(usual, model, budget, trials, is_anchored=False).support
-    return _tuned(replace(problem, support=support), model, budget, trials, is_anchored=True)
+    first = _tuned(usual, model, budget, trials, is_anchored=False)
+    if first.most_reliable is not None:
+        return first
+    anchored = replace(problem, support=first.problem.support)
+    return _tuned(anchored, model, budget, trials, is_anchored=True)
 
 
 def _tuned(
     problem: Problem, model: DayModel, budget: Budget, trials: list[Trial], *, is_anchored: bool
-) -> Problem:
+) -> Tuned:
     """Go round, adding to `trials`. If the points are anchored, stop at the first that will do."""
     wanted = problem.traveller.reliability
     may_be_late = _may_be_late(wanted)
@@ -124,10 +144,10 @@ def _tuned(
         support = with_more_days(supernetwork, trial, model)
         problem = replace(problem, support=raked(supernetwork, support, trials, emphasis, anchor))
     if kept:
-        return replace(problem, support=kept.support)
+        return Tuned(replace(problem, support=kept.support))
     if not trials or found.was_cut_short:
-        return problem  # the search proper will say why, or that it is not proved
-    raise _unmet(problem, max(trial.on_time for trial in trials), budget)
+        return Tuned(problem)  # the search proper will say why, or that it is not proved
+    return Tuned(problem, most_reliable=max(trial.on_time for trial in trials))
 
 
 def _best_path(problem: Problem, budget: Budget) -> _Found:
@@ -159,7 +179,8 @@ def _best_path(problem: Problem, budget: Budget) -> _Found:
     )
 
 
-def _unmet(problem: Problem, most_reliable: float, budget: Budget) -> Infeasible:
+def unmet(problem: Problem, most_reliable: float, budget: Budget) -> Infeasible:
+    """The error for a reliability that tuning did not reach."""
     traveller = problem.traveller
     offer = max(math.floor(100 * most_reliable - 0.5) / 100, 0)
     details = {}

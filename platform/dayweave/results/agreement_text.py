@@ -13,7 +13,7 @@ from dayweave.results.household import (
     OtherAgreement,
 )
 from dayweave.results.household_day import attendees, lifts, vehicle_spells
-from dayweave.results.text import amount_text, more_spent, time_text
+from dayweave.results.text import amount_text, more_spent, percent, time_text
 from dayweave.results.words import listing
 
 _LEAST_CHANGE = 0.005  # in disutility, which two decimals show
@@ -131,6 +131,9 @@ def gains_and_losses(other: OtherAgreement, currency: str | None) -> list[str]:
             lines.append(f"{verdict}: {spent}." if spent else f"{verdict}.")
         elif spent:
             lines.append(f"{member} is as well off: {spent}.")
+        if "only_on_time" in change:
+            share = percent(change["only_on_time"])
+            lines.append(f"{member} would be on time on {share} of days, which is less than asked.")
     return lines or ["No member gains or loses."]
 
 

@@ -48,6 +48,7 @@ class MemberChange(TypedDict):
     activities: NotRequired[float]  # which agreements that were stored early lack
     money: float
     day: str
+    only_on_time: NotRequired[float]  # on so few fresh days, if that is less than they ask
 
 
 class OtherAgreement(TypedDict):

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from dayweave.kernels.jit import working_seconds
 from dayweave.model.request import Request
 from dayweave.solver.threads import cores
 
 _MOST_THREADS = 8
+_GRACE_SECONDS = 5.0
 
 
 class Exhausted(Exception):
@@ -25,6 +26,7 @@ class Budget:
     threads: int = field(default_factory=lambda: min(cores(), _MOST_THREADS))
     labels: float = math.inf  # for a search that can be put off, and made again with more
     grace: float = 0.0  # seconds more, while there is no plan to return
+    most_grace: float = field(default_factory=lambda: _GRACE_SECONDS)
     began: float = field(default_factory=lambda: working_seconds())
     # The limits that cut any work short. While this is empty, higher ones would change nothing.
     reached: set[str] = field(default_factory=set)
@@ -41,9 +43,7 @@ class Budget:
 
     def aside(self, seconds: float) -> "Budget":
         """So many seconds from now for related work. A limit that it reaches counts here too."""
-        return Budget(
-            seconds=seconds, memory=self.memory, threads=self.threads, reached=self.reached
-        )
+        return replace(self, seconds=seconds, grace=0.0, began=working_seconds())
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -26,7 +26,6 @@ ALL_NODES = 2**40
 _FIRST_NODES = 48
 _GROWTH = 4
 _GROWTH_TO_FINISH = 3  # on top of that, if it spares another round
-_GRACE_SECONDS = 5.0
 _BYTES_A_LINK = 100  # what pruning holds
 _BYTES_A_LINK_AND_POINT = 8
 
@@ -92,7 +91,7 @@ class Search:
         nodes = _FIRST_NODES if self.context.shortcuts.prune_links else ALL_NODES
         try:
             while not result.proved and not (any_plan and result.path):
-                budget.grace = _GRACE_SECONDS if result.value == math.inf else 0.0
+                budget.grace = budget.most_grace if result.value == math.inf else 0.0
                 budget.check()
                 complete_below = self._search_within_walks(_cut(source, nodes, result), result)
                 # A plan in that graph is no better than the best known, and one outside it has at

@@ -26,7 +26,7 @@ def household_on(
             check_fit(network, day.model)
         return network, day.model
 
-    placed = placed_members(household, place)
+    placed, meetings = placed_members(household, place)
     fresh = {}
     supports = {}
     if points is None:
@@ -44,4 +44,4 @@ def household_on(
         member: Problem.whole_day(own_network, day.model, supports[member])
         for member, (own_network, day) in placed.items()
     }
-    return HouseholdProblem(household=household.model, days=days), fresh
+    return HouseholdProblem(household=household.model, days=days, meetings=meetings), fresh

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from dayweave.errors import Infeasible
 from dayweave.formats.reading import Read
-from dayweave.model.household import Household, Member
+from dayweave.model.agreement import Meeting
+from dayweave.model.household import Household, JointActivity, Member
 from dayweave.model.network import Network
 from dayweave.model.problem import zones_in_force
 from dayweave.model.shorthand import spelt_out
@@ -22,6 +23,13 @@ class Placed(NamedTuple):
 
     network: Network
     traveller: Read[Traveller]
+
+
+class _Where(NamedTuple):
+    """A meeting before its options are numbered."""
+
+    way: object  # the number of a written option, or else its place on the map and its terms
+    start: int
 
 
 def open_day(household: Read[Household], member: Member) -> Read[Traveller]:
@@ -43,29 +51,35 @@ def open_day(household: Read[Household], member: Member) -> Read[Traveller]:
     )
 
 
-def placed_members(household: Read[Household], place: Place) -> dict[str, Placed]:
-    """By their ids. They have the same time zones, and the same options for a joint activity."""
+def placed_members(
+    household: Read[Household], place: Place
+) -> tuple[dict[str, Placed], dict[str, list[Meeting]]]:
+    """The members by their ids, with the same time zones; and each joint activity's meetings."""
     days = {each.id: open_day(household, each) for each in household.model.members}
     placed = {}
     for member, day in days.items():
         network, traveller = place(day)
         placed[member] = Placed(network=network, traveller=replace(day, model=traveller))
-    for shared in (*household.model.tasks, *household.model.together):
-        theirs = {m: a for m, each in placed.items() if (a := _activity(each, shared.id))}
-        if shared in household.model.together:
-            placed |= _meeting(household.model, placed, theirs)
-        elif shared.skip is None and not any(each.at for each in theirs.values()):
-            _insist(days[next(iter(theirs))], shared.id, place)
-    return _on_same_zones(placed)
+    for task in household.model.tasks:
+        doers = [
+            each.id for each in household.model.members if task in household.model.tasks_of(each)
+        ]
+        if task.skip is None and not any(_activity(placed[each], task.id).at for each in doers):
+            _insist(days[doers[0]], task.id, place)
+    meetings = {}
+    for joint in household.model.together:
+        theirs = {each: placed[each] for each in household.model.participants(joint.id)}
+        options = {member: _by_meeting(each, joint, theirs) for member, each in theirs.items()}
+        common = _in_common(household.model, joint, options)
+        meetings[joint.id] = _numbered(common)
+        for member, own in options.items():
+            day = _with(placed[member].traveller, joint.id, at=[own[each] for each in common])
+            placed[member] = placed[member]._replace(traveller=day)
+    return _on_same_zones(placed), meetings
 
 
-def _activity(placed: Placed, name: str) -> Activity | None:
-    """Any shared one of that name: no member who might do it has one of their own so called."""
-    day = placed.traveller
-    for number, activity in enumerate(day.model.activities):
-        if activity.id == name and day.in_source(("activities", number))[0] != "members":
-            return activity
-    return None
+def _activity(placed: Placed, name: str) -> Activity:
+    return next(each for each in placed.traveller.model.activities if each.id == name)
 
 
 def _with(traveller: Read[Traveller], name: str, **changes: object) -> Read[Traveller]:
@@ -82,38 +96,42 @@ def _insist(day: Read[Traveller], task: str, place: Place) -> None:
         place(_with(day, task, skip=None))
 
 
-def _meeting(
-    household: Household, placed: Mapping[str, Placed], theirs: Mapping[str, Activity]
-) -> dict[str, Placed]:
-    """Those who take part in a joint activity, with only the options that they all have."""
-    networks = [placed[member].network for member in theirs]
-    is_one_network = all(each is networks[0] for each in networks)
-    by_key: dict[str, dict[object, Option]] = {}
-    for (member, activity), network in zip(theirs.items(), networks, strict=True):
-        by_key[member] = {
-            number if is_one_network else _on_map(network, option): option
-            for number, option in enumerate(activity.options())
-        }
-    first, *others = by_key.values()
-    name = next(iter(theirs.values())).id
-    if not (common := [key for key in first if all(key in each for each in others)]):
-        raise Infeasible(
-            f"{household.id}: no place for {name} is open at a time that suits all of "
-            f"{', '.join(theirs)}; give it more `starts`, or name a place.",
-            {"household": household.id},
-        )
-    return {
-        member: placed[member]._replace(
-            traveller=_with(placed[member].traveller, name, at=[options[key] for key in common])
-        )
-        for member, options in by_key.items()
-    }
+def _by_meeting(
+    placed: Placed, joint: JointActivity, everyone: Mapping[str, Placed]
+) -> dict[_Where, Option]:
+    """A member's options for a joint activity, each under what all who take part call it."""
+    written = [option.place for option in joint.at for _ in joint.start_minutes()]
+    is_as_written = all(
+        [option.place for option in _activity(each, joint.id).at] == written
+        for each in everyone.values()
+    )
+    options: dict[_Where, Option] = {}
+    for number, option in enumerate(_activity(placed, joint.id).options()):
+        place = placed.network.places[str(option.place)]
+        way: object = number // len(joint.start_minutes())
+        if not is_as_written:
+            terms = option.model_dump_json(exclude={"place", "window", "start_by"})
+            way = place.lat, place.lon, terms
+        options.setdefault(_Where(way=way, start=option.start_by or 0), option)
+    return options
 
 
-def _on_map(network: Network, option: Option) -> object:
-    """What is the same in an option for members whose networks call its place differently."""
-    place = network.places[str(option.place)]
-    return place.lat, place.lon, option.model_dump_json(exclude={"place"})
+def _in_common(
+    household: Household, joint: JointActivity, options: Mapping[str, Mapping[_Where, Option]]
+) -> list[_Where]:
+    first, *others = options.values()
+    if common := [where for where in first if all(where in each for each in others)]:
+        return common
+    raise Infeasible(
+        f"{household.id}: no place for {joint.id} suits all of {', '.join(options)}; name a place, "
+        "or raise the `count` of those to `find`.",
+        {"household": household.id},
+    )
+
+
+def _numbered(common: list[_Where]) -> list[Meeting]:
+    ways = list(dict.fromkeys(each.way for each in common))
+    return [Meeting(option=ways.index(each.way), start=each.start) for each in common]
 
 
 def _on_same_zones(placed: dict[str, Placed]) -> dict[str, Placed]:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import fmean
 from typing import NamedTuple
 
 from dayweave.errors import InputError
@@ -13,6 +14,7 @@ from dayweave.model.request import DAYS, Request
 from dayweave.planning.days import model_of, with_figures
 from dayweave.planning.households.agreeing import Fresh, agree
 from dayweave.planning.households.simulating import Planned, simulate_together
+from dayweave.planning.reliability import needs_tuning
 from dayweave.planning.solving import Solution, solution_of
 from dayweave.results.household import (
     AgreementFacts,
@@ -66,13 +68,13 @@ def solve_household(
     members = []
     planned = []
     for member in problem.days:
-        supernetwork, solution = _member_solution(search, found.best, member)
+        supernetwork, solution = _member_solution(search, found.best, member, found.gap)
         model = model_of(supernetwork.problem) if fresh else None
         solution = with_figures(supernetwork, solution, model)
         members.append(MemberSolution(supernetwork=supernetwork, solution=solution))
         planned.append(Planned(plan=solution.plan, supernetwork=supernetwork, model=model))
     plans = {each.plan.traveller: each.plan for each in planned}
-    rivals = _Rivals(search, found.best, plans, budget, is_thorough=request.alternatives > 0)
+    rivals = _Rivals(search, found.best, plans, fresh, budget, is_thorough=request.alternatives > 0)
     agreement = _facts(problem, found.best)
     skipped = problem.household.skipped(agreement["tasks"])
     plan = HouseholdPlan(
@@ -108,13 +110,17 @@ def with_nothing_shared(household: str, members: Sequence[Planned]) -> Household
     )
 
 
-def _member_solution(search: AgreementSearch, agreed: Agreed, member: str) -> MemberSolution:
+def _member_solution(
+    search: AgreementSearch, agreed: Agreed, member: str, gap: float = 0.0
+) -> MemberSolution:
+    """No member's plan is further from their best than the household's `gap`."""
     supernetwork, path = search.path(agreed, member)
     values = search.members[member]
     known = values.known(permits_of(member, agreed.menu))
     value = agreed.days[member].value
     is_proved = value <= known.lower_bound + TOLERANCE
-    result = Result(value=value, path=path, lower_bound=value if is_proved else known.lower_bound)
+    lower_bound = value if is_proved else max(known.lower_bound, value - gap)
+    result = Result(value=value, path=path, lower_bound=lower_bound)
     solution = solution_of(supernetwork, result)
     household = search.decisions.problem.household.id
     plan = replace(solution.plan, search=values.figures.copy(), household=household)
@@ -126,7 +132,7 @@ def _facts(problem: HouseholdProblem, agreed: Agreed) -> AgreementFacts:
     for joint, meeting in agreed.agreement.together.items():
         member = problem.household.participants(joint)[0]
         day = problem.days[member]
-        place = str(problem.activity(member, joint).at[meeting.option].place)
+        place = problem.place_of(member, joint, meeting)
         name = "home" if place == day.home else day.network.places[place].name or place
         data["together"][joint]["place"] = name
     return AgreementFacts(tasks=data["tasks"], together=data["together"], vehicles=data["vehicles"])
@@ -140,6 +146,7 @@ class _Rivals:
         search: AgreementSearch,
         best: Agreed,
         plans: Mapping[str, Plan],
+        fresh: Mapping[str, Fresh],
         budget: Budget,
         *,
         is_thorough: bool,
@@ -148,7 +155,10 @@ class _Rivals:
         self._problem = search.decisions.problem
         self._best = best
         self._plans = plans
-        self._find = partial(search.best, budget=budget, is_thorough=is_thorough)
+        self._fresh = fresh
+        self._find = partial(
+            search.best, budget=replace(budget, most_grace=0.0), is_thorough=is_thorough
+        )
         self.best_value = self._value(best, plans)
 
     def _value(self, agreed: Agreed, plans: Mapping[str, Plan]) -> float:
@@ -184,31 +194,43 @@ class _Rivals:
         if best is None:
             return None
         other = self._compared(best, optimal=optimal)
-        return SecondCar(**other, owner=owner, worth=self._in_money(other["members"]))
+        return SecondCar(**other, owner=owner, worth=self._in_money(other))
 
-    def _in_money(self, changes: Mapping[str, MemberChange]) -> float | None:
-        worth = 0.0
-        for member, change in changes.items():
-            rate = self._problem.days[member].traveller.preferences.money
-            if change["more"] and not rate:
-                return None
-            worth -= change["more"] / (rate or 1)
-        return round(worth, 6) + 0.0
+    def _in_money(self, other: OtherAgreement) -> float | None:
+        """Tasks that are skipped or no longer count at the members' mean rate."""
+        rates = {m: day.traveller.preferences.money for m, day in self._problem.days.items()}
+        losses = [(each["more"], rates[member]) for member, each in other["members"].items()]
+        of_skipping = round(other["more"] - sum(more for more, _ in losses), 6)
+        losses.append((of_skipping, fmean(rates.values())))
+        if any(more and not rate for more, rate in losses):
+            return None
+        return round(-sum(more / rate for more, rate in losses if more), 6) + 0.0
+
+    def _plan_under(self, other: Agreed, member: str) -> Plan:
+        if other.days[member] == self._best.days[member]:
+            return self._plans[member]
+        supernetwork, solution = _member_solution(self._search, other, member)
+        fresh = self._fresh.get(member)
+        if fresh and needs_tuning(supernetwork.problem, fresh.model):
+            solution = with_figures(supernetwork, solution, fresh.model)
+        return solution.plan
+
+    def _change(self, member: str, other: Plan) -> MemberChange:
+        change = _change(other, self._plans[member])
+        asked = self._problem.days[member].traveller.reliability
+        if asked < 1 and other.simulated and other.simulated["interval"][1] < asked:
+            change["only_on_time"] = other.simulated["on_time"]
+        return change
 
     def _compared(self, other: Agreed, *, optimal: bool) -> OtherAgreement:
-        plans = {
-            member: plan
-            if other.days[member] == self._best.days[member]
-            else _member_solution(self._search, other, member).solution.plan
-            for member, plan in self._plans.items()
-        }
+        plans = {member: self._plan_under(other, member) for member in self._plans}
         value = self._value(other, plans)
         return OtherAgreement(
             agreement=_facts(self._problem, other),
             value=value,
             more=round(value - self.best_value, 9),
             optimal=optimal,
-            members={each: _change(plan, self._plans[each]) for each, plan in plans.items()},
+            members={each: self._change(each, plan) for each, plan in plans.items()},
         )
 
 

@@ -107,7 +107,7 @@ def _household_in(
         return world.network_for_points(replace(day, origin=origins[member]), known[member])
 
     with stages.timing("personalise"), budget.paused():
-        placed = placed_members(household, place)
+        placed, meetings = placed_members(household, place)
         usual = {
             member.id: world.usual_network(open_day(household, member), known[member.id])
             for member in household.model.members
@@ -120,7 +120,7 @@ def _household_in(
             days[member], model = world.on_points(network, begun, budget)
             if model:
                 fresh[member] = Fresh(model=model, at_usual_prices=usual[member])
-    return HouseholdProblem(household=household.model, days=days), fresh
+    return HouseholdProblem(household=household.model, days=days, meetings=meetings), fresh
 
 
 def member_problem(db: Database, world: World, record: TravellerRecord, not_before: int) -> Problem:

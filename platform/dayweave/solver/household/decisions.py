@@ -51,7 +51,7 @@ class Choice:
 
 
 class Decision(NamedTuple):
-    """Of choices that tie, the first is preferred."""
+    """Of choices that permit the same plans at the same cost, the first is preferred."""
 
     field: Literal["tasks", "together", "vehicles"]
     subject: str
@@ -73,7 +73,7 @@ class Decisions:
         household = problem.household
         self.doers = {task.id: self._could_do(task) for task in household.tasks}
         self.prices = {task.id: prices.get(task.id, 0.0) for task in household.tasks}
-        self.handovers = sorted(set(household.handovers))
+        self.handovers = problem.handovers()
         self.menu: Menu = (
             *map(self._task, household.tasks),
             *map(self.vehicle, household.vehicles),
@@ -105,13 +105,7 @@ class Decisions:
         return Choice(settled=doer, kind=doer, permits=permits, cost=cost)
 
     def _joint(self, joint: JointActivity) -> Decision:
-        member = self.problem.household.participants(joint.id)[0]
-        options = self.problem.activity(member, joint.id).at
-        choices = [
-            self.meeting(joint.id, Meeting(option=option, start=start))
-            for option in range(len(options))
-            for start in joint.start_minutes()
-        ]
+        choices = [self.meeting(joint.id, each) for each in self.problem.meetings[joint.id]]
         return Decision(field="together", subject=joint.id, choices=tuple(choices))
 
     def meeting(self, joint: str, meeting: Meeting | None) -> Choice:

@@ -9,10 +9,9 @@ from dayweave.model.agreement import Role
 from dayweave.model.problem import Problem
 from dayweave.results.figures import SearchFigures
 from dayweave.solver.budget import Budget
-from dayweave.solver.context import Context
 from dayweave.solver.household.decisions import Decisions, Permit, Permits
+from dayweave.solver.household.shelf import Shelf
 from dayweave.solver.result import TOLERANCE, Result
-from dayweave.solver.search import Search
 from dayweave.supernetwork.moves import FINISH, STAY, Hops, Move
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.replay import replay
@@ -59,13 +58,13 @@ class Known:
 class MemberValues:
     """A search under some permits gives a bound under any fewer, and often their best day too."""
 
-    def __init__(self, decisions: Decisions, member: str) -> None:
+    def __init__(self, decisions: Decisions, member: str, shelf: Shelf) -> None:
         self._decisions = decisions
         self._member = member
         self._searched: list[_Searched] = []
         self._known: dict[Permits, Known] = {}
         self._barred: list[Permits] = []
-        self._tabulated: dict[tuple[str, ...], Context] = {}
+        self._shelf = shelf
         self.searches = 0
         self.figures = SearchFigures(seconds=0.0, nodes=0, links=0, labels=0)
 
@@ -81,7 +80,7 @@ class MemberValues:
     def forget_values(self) -> None:
         """For when their problem has changed."""
         self._searched.clear()
-        self._tabulated.clear()
+        self._shelf.clear(self._member)
         self._known.clear()
 
     def known(self, permits: Permits) -> Known:
@@ -110,7 +109,7 @@ class MemberValues:
         left = {each.subject for each in permits if each.kind == "leave"} - role.tasks
         for_others = sum(self._decisions.prices.get(task, 0.0) for task in left)
         began = time.perf_counter()
-        search = self._search_of(self._problem(role, permits), budget)
+        search = self._shelf.search_of(self._problem(role, permits), budget)
         supernetwork = search.context.supernetwork
         known = self.known(permits)
         result = Result(value=to_beat - for_others, lower_bound=known.lower_bound - for_others)
@@ -127,19 +126,6 @@ class MemberValues:
         self._searched.append(_Searched(permits=permits, lower_bound=lower_bound, day=day))
         known.stopped_by = None if result.proved else result.stopped_by
         known.labels = budget.labels
-
-    def _search_of(self, problem: Problem, budget: Budget) -> Search:
-        """Routes and rides are tabulated once for all roles with the same vehicles.
-
-        The largest tables so far are kept, as others fit into them.
-        """
-        vehicles = tuple(problem.traveller.vehicles)
-        like = self._tabulated.get(vehicles)
-        supernetwork = Supernetwork(problem, like.supernetwork if like else None)
-        search = Search(supernetwork, budget, spent=like.tables if like else None)
-        if like is None or search.context.tables.pieces is not like.tables.pieces:
-            self._tabulated[vehicles] = search.context
-        return search
 
     def _count(self, result: Result, seconds: float) -> None:
         self.searches += 1
@@ -208,6 +194,7 @@ def _periods_used(periods: list[Permit], at_home: list[Outcome]) -> list[Permit]
     """From a vehicle's first leaving home to its last coming back, in any support point.
 
     One who is late with it uses the last period, and one who leaves it out needs the whole day.
+    The `periods` have no gap, since a menu that has several keepers' hours also has the whole day.
     """
     if not at_home:
         return []

@@ -11,6 +11,7 @@ from dayweave.model.agreement import HouseholdProblem
 from dayweave.solver.budget import Budget
 from dayweave.solver.household.decisions import Decisions, Permits, narrowed, permits_of
 from dayweave.solver.household.members import MemberValues
+from dayweave.solver.household.shelf import Shelf
 
 _LABELS = 5_000  # for each search, as a rough price will do
 _FEW_WAYS = 16
@@ -26,13 +27,14 @@ def task_prices(problem: HouseholdProblem, budget: Budget) -> dict[str, float]:
         return {}
     budget = replace(budget.aside(_SHARE_OF_TIME * budget.seconds_left), reached=set())
     budget.labels = _LABELS
+    budget.most_grace = 0.0
     without_tasks = decisions.menu
     for task in tasks:
         without_tasks = narrowed(without_tasks, task, [decisions.doing(task.subject, None)])
     added = {task.id: [task.skip] for task in problem.household.tasks if task.skip is not None}
     for member in problem.days:
         theirs = [each for each in unsettled if member in decisions.doers[each.subject]]
-        values = MemberValues(decisions, member)
+        values = MemberValues(decisions, member, Shelf())
         without = _value(values, permits_of(member, without_tasks), budget) if theirs else math.inf
         for task in theirs if without < math.inf else ():
             alone = narrowed(without_tasks, task, [decisions.doing(task.subject, member)])

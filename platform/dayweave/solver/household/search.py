@@ -26,12 +26,12 @@ from dayweave.solver.household.decisions import (
     permits_of,
 )
 from dayweave.solver.household.members import Day, MemberValues
+from dayweave.solver.household.shelf import Shelf
 from dayweave.solver.result import TOLERANCE
 from dayweave.supernetwork.moves import Hops
 from dayweave.supernetwork.product import Supernetwork
 from dayweave.supernetwork.retracing import path_along
 
-_GRACE_SECONDS = 5.0
 _BYTES_A_MENU = 2_000
 _LABELS = (20_000, 200_000, math.inf)  # for one search of a member's day, in each pass
 
@@ -83,7 +83,8 @@ class AgreementSearch:
 
     def __init__(self, problem: HouseholdProblem, prices: Mapping[str, float]) -> None:
         self.decisions = Decisions(problem, prices)
-        self.members = {each: MemberValues(self.decisions, each) for each in problem.days}
+        shelf = Shelf()
+        self.members = {each: MemberValues(self.decisions, each, shelf) for each in problem.days}
 
     def change(self, member: str, day: Problem) -> None:
         """Give a member's open day other support points, or another reliability."""
@@ -157,7 +158,7 @@ class _Pass:
             self._add(menu, depth=0)
         try:
             while self._queue and not (self._any_agreement and found.best):
-                self._budget.grace = 0.0 if found.best else _GRACE_SECONDS
+                self._budget.grace = 0.0 if found.best else self._budget.most_grace
                 self._budget.check(len(self._queue) * _BYTES_A_MENU)
                 stopped_by = self._visit(heapq.heappop(self._queue)) or stopped_by
         except Exhausted as limit:
@@ -219,7 +220,8 @@ class _Pass:
         seconds = max(budget.seconds_left, 0.0)
         if self._labels < math.inf:
             seconds /= 2 * len(self._members)
-        return replace(budget.aside(seconds), labels=self._labels, reached=set())
+        grace = min(budget.grace, budget.grace + budget.seconds_left)
+        return replace(budget.aside(seconds), labels=self._labels, most_grace=grace, reached=set())
 
     def _parts(self, node: _Node, days: Mapping[str, Day]) -> Iterator[Menu]:
         """Note any agreement that permits these days, and split a menu that may hold a better."""
