@@ -313,7 +313,7 @@ class Connection:
         """Plan these travellers, or all, and give each id with its stored plan or its error,
         holding few in memory.
 
-        A household, or any member of it, stands for all its members.
+        A household stands for all its members, and so does one who shares anything with them.
         Without `force`, only missing and stale plans are made. With `paths_only`, no supernetwork
         is stored. The work goes to so many local `workers`, or to a Dask `scheduler`. `realtime` is
         as for `trip`, and the other options are those of `solve`.

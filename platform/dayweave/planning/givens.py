@@ -12,10 +12,7 @@ from dayweave.model.traveller import Traveller
 from dayweave.planning.households.placing import open_day
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
-from dayweave.store import (
-    choice_sets,
-    travellers,
-)
+from dayweave.store import choice_sets, travellers
 from dayweave.store.choice_sets import PackedChoiceSet
 from dayweave.store.database import Database
 from dayweave.store.travellers import TravellerRecord

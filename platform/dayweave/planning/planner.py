@@ -36,14 +36,7 @@ from dayweave.results.household import SimulatedTogether
 from dayweave.results.plan import Plan
 from dayweave.results.resumption import Resumption
 from dayweave.solver.budget import Budget
-from dayweave.store import (
-    households,
-    outcomes,
-    plans,
-    scenarios,
-    supernetworks,
-    travellers,
-)
+from dayweave.store import households, outcomes, plans, scenarios, supernetworks, travellers
 from dayweave.store.database import Database
 from dayweave.store.households import NewAgreement
 from dayweave.store.outcomes import Outcome, PlanOrError

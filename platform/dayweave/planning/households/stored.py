@@ -13,8 +13,9 @@ from dayweave.model.request import Request
 from dayweave.model.traveller import Traveller
 from dayweave.planning.givens import Given, choice_set_to_store, household_of, members_with
 from dayweave.planning.households.agreeing import Fresh
+from dayweave.planning.households.describing import MemberSolution
 from dayweave.planning.households.placing import open_day, placed_members
-from dayweave.planning.households.solving import MemberSolution, check_request, solve_household
+from dayweave.planning.households.solving import check_request, solve_household
 from dayweave.planning.live_plans import overtaken_at, with_closures
 from dayweave.planning.new_plans import Ready, new_plan, shortlisted
 from dayweave.planning.reliability import make_reliable
