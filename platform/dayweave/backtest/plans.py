@@ -1,6 +1,5 @@
 """Takes a scenario's stored plans, one after another, through the observed days."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,14 +12,14 @@ from dayweave.backtest.tally import Tested
 from dayweave.choice_set.unpriced import ChoiceSet
 from dayweave.errors import Infeasible, InputError
 from dayweave.formats.reading import Read, read
-from dayweave.model.agreement import Agreement, HouseholdProblem
+from dayweave.model.agreement import HouseholdProblem
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem, zones_in_force
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.support import SupportPoints
 from dayweave.model.traveller import Traveller
 from dayweave.planning.days import resampled
-from dayweave.planning.givens import household_of
+from dayweave.planning.givens import household_of, role_of
 from dayweave.planning.households.placing import open_day, placed_members
 from dayweave.planning.reuse import KnownChoiceSets
 from dayweave.planning.world import World
@@ -127,11 +126,8 @@ def _problem(
     )
     network, day = placed[record.id]
     days = {record.id: undisturbed(network, day.model)}
-    if record.agreement is None:
-        raise InputError(f"{record.household} has no agreement")
-    role = Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
     problem = HouseholdProblem(household=household.model, days=days, meetings=meetings)
-    return problem.as_traveller(record.id, role)
+    return problem.as_traveller(record.id, role_of(record))
 
 
 def _tested(

@@ -161,8 +161,7 @@ class Household(Record):
                 problem = "members live at the household's `home`; remove this, or write `start`"
                 raise FieldError(("members", number, "home"), problem)
         for number, task in enumerate(self.tasks):
-            is_possible = any(task in self.tasks_of(member) for member in self.members)
-            if task.skip is None and not is_possible:
+            if task.skip is None and not self.doers(task):
                 problem = f"nobody who could do it has a '{task.mode}'; give them one, or drop this"
                 raise FieldError(("tasks", number, "mode"), problem)
 
@@ -193,10 +192,10 @@ class Household(Record):
             check_day(day)
         except FieldError as error:
             field = self.location_of(member, error.location)
-            remedy = f", or leave {member.id} out of its `by`" * (
-                field[::2] == ("tasks", "break_for")
-            )
-            raise FieldError(field, f"{error}{remedy}") from None
+            problem = str(error)
+            if field[0] == "tasks" and field[-1] == "break_for":
+                problem += f", or leave {member.id} out of its `by`"
+            raise FieldError(field, problem) from None
 
     @property
     def member_ids(self) -> list[str]:
@@ -229,6 +228,10 @@ class Household(Record):
             for joint in self.together
             if joint.participants is None or member.id in joint.participants
         ]
+
+    def doers(self, task: Task) -> list[str]:
+        """The members who may do a task."""
+        return [member.id for member in self.members if task in self.tasks_of(member)]
 
     def participants(self, joint: str) -> list[str]:
         """The members who take part in a joint activity."""

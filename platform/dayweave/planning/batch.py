@@ -76,15 +76,19 @@ def _with_households(
     A member brings the others along, unless they share nothing. Those who do not are in the set.
     """
     ids = travellers.ids(db, scenario, households.travellers_in(db, scenario, wanted))
+    apart: set[str] = set()
     if wanted:
-        named = travellers.records(db, scenario, ids)
-        shares = {each.household: each.shares for each in named if each.household}
-        theirs = list(households.records(db, scenario, shares))
-        parties = [e.members for e in theirs if shares[e.id] or set(e.members).issubset(ids)]
-        apart = {m for each in theirs if each.members not in parties for m in each.members}
+        named = set(ids)
+        records = travellers.records(db, scenario, ids)
+        shares = {each.household: each.shares for each in records if each.household}
+        parties = []
+        for household in households.records(db, scenario, shares):
+            if shares[household.id] or named.issuperset(household.members):
+                parties.append(household.members)
+            else:
+                apart.update(household.members)
     else:
         parties = list(households.members_of_each(db, scenario).values())
-        apart = set()
     party_of = {member: party for party in parties for member in party}
     everyone = dict.fromkeys(member for each in ids for member in party_of.get(each, [each]))
     return list(everyone), frozenset(apart)

@@ -4,8 +4,9 @@ import json
 from contextlib import suppress
 from typing import NamedTuple
 
-from dayweave.errors import DayweaveError
+from dayweave.errors import DayweaveError, InputError
 from dayweave.formats.reading import Read, read
+from dayweave.model.agreement import Agreement, Role
 from dayweave.model.household import Household
 from dayweave.model.shorthand import spelt_out
 from dayweave.model.traveller import Traveller
@@ -30,6 +31,16 @@ class Given(NamedTuple):
 def household_of(record: TravellerRecord) -> Read[Household]:
     """A member's."""
     return read(Household, json.loads(record.household_definition or "{}"), record.origin)
+
+
+def role_of(record: TravellerRecord) -> Role:
+    """A member's, in the stored agreement."""
+    if record.agreement is None:
+        raise InputError(
+            f"What {record.id} does depends on the agreement of {record.household}, which has "
+            "none yet; make one with `dayweave plan`"
+        )
+    return Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
 
 
 def traveller_of(record: TravellerRecord) -> Traveller:

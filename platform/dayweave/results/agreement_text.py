@@ -123,7 +123,7 @@ def gains_and_losses(other: OtherAgreement, currency: str | None) -> list[str]:
         minutes = {
             "travel": change["travel"],
             "waiting": change["waiting"],
-            "activities": change.get("activities", 0.0),
+            "activities": change["activities"],
         }
         spent = more_spent(minutes, change["money"], currency)
         if abs(more) >= _LEAST_CHANGE:

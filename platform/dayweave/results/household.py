@@ -45,7 +45,7 @@ class MemberChange(TypedDict):
     more: float
     travel: float
     waiting: float
-    activities: NotRequired[float]  # which agreements that were stored early lack
+    activities: float
     money: float
     day: str
     only_on_time: NotRequired[float]  # on so few fresh days, if that is less than they ask

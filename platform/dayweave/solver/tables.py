@@ -77,13 +77,12 @@ def tabulate(supernetwork: Supernetwork, budget: Budget, spent: Tables | None = 
     problem = supernetwork.problem
     periods = _periods(supernetwork)
     moves = len(supernetwork.moves)
-    kept = moves - len(supernetwork.parking.moves) - len(supernetwork.activities.moves)
-    if spent is None:
-        kept = 0
+    of_role = len(supernetwork.parking.moves) + len(supernetwork.activities.moves)
+    kept = moves - of_role if spent else 0
     others = list(zip(supernetwork.rule_of[kept:], supernetwork.moves[kept:], strict=True))
     slots = [rule.most_pieces(move, periods) + 1 for rule, move in others]
-    first_slot = np.cumsum([*(np.diff(spent.first_slot[: kept + 1]) if spent else ()), *slots])
-    first_slot = np.append(0, first_slot)
+    kept_slots = np.diff(spent.first_slot[: kept + 1]).tolist() if spent else []
+    first_slot = np.cumsum([0, *kept_slots, *slots])
     if spent and (first_slot[-1] > spent.pieces.shape[1] or moves > len(spent.least)):
         return tabulate(supernetwork, budget)
     tables = spent or _blank(supernetwork, periods, first_slot, budget)

@@ -55,9 +55,7 @@ class TravellerRecord(NamedTuple):
     household: str | None = None
     household_definition: str | None = None
     agreement: str | None = None
-    shares: bool = (
-        False  # a vehicle or an activity with the household, or else their day is their own
-    )
+    shares: bool = False  # a vehicle or an activity with the household
 
     def data(self) -> dict[str, Any]:
         """What their file held."""

@@ -35,20 +35,27 @@ class _Where(NamedTuple):
 def open_day(household: Read[Household], member: Member) -> Read[Traveller]:
     """Spelt out, with a `day` that has room for each start of their joint activities."""
     model = household.model
-    days: list[int] = []
-    for start in (min, max):
-        together = [
-            joint.model_copy(update={"starts": [start(joint.starts)]}) if joint.starts else joint
-            for joint in model.together
-        ]
-        days += spelt_out(model.model_copy(update={"together": together}).open_day(member)).day
-    day = spelt_out(model.open_day(member)).model_copy(update={"day": (min(days), max(days))})
+    day = spelt_out(model.open_day(member))
+    if any(len(joint.starts) > 1 for joint in model.together):
+        earliest = _day_with_one_start(model, member, min)
+        latest = _day_with_one_start(model, member, max)
+        day = day.model_copy(update={"day": (min(*earliest, *latest), max(*earliest, *latest))})
     return Read(
         model=day,
         origin=household.origin,
         document=household.document,
         in_source=partial(model.location_of, member),
     )
+
+
+def _day_with_one_start(
+    household: Household, member: Member, which: Callable[[list[int]], int]
+) -> tuple[int, int]:
+    together = [
+        joint.model_copy(update={"starts": [which(joint.starts)]}) if joint.starts else joint
+        for joint in household.together
+    ]
+    return spelt_out(household.model_copy(update={"together": together}).open_day(member)).day
 
 
 def placed_members(
@@ -61,9 +68,7 @@ def placed_members(
         network, traveller = place(day)
         placed[member] = Placed(network=network, traveller=replace(day, model=traveller))
     for task in household.model.tasks:
-        doers = [
-            each.id for each in household.model.members if task in household.model.tasks_of(each)
-        ]
+        doers = household.model.doers(task)
         if task.skip is None and not any(_activity(placed[each], task.id).at for each in doers):
             _insist(days[doers[0]], task.id, place)
     meetings = {}

@@ -1,17 +1,16 @@
 """Plans a stored household, and gives each member's problem under the stored agreement."""
 
-import json
 from contextlib import suppress
 from dataclasses import replace
 
-from dayweave.errors import DayweaveError, Infeasible, InputError, StoreError
+from dayweave.errors import DayweaveError, Infeasible, StoreError
 from dayweave.formats.reading import Read
-from dayweave.model.agreement import Agreement, HouseholdProblem
+from dayweave.model.agreement import HouseholdProblem
 from dayweave.model.network import Network
 from dayweave.model.problem import Problem
 from dayweave.model.request import Request
 from dayweave.model.traveller import Traveller
-from dayweave.planning.givens import Given, choice_set_to_store, household_of, members_with
+from dayweave.planning.givens import Given, choice_set_to_store, household_of, members_with, role_of
 from dayweave.planning.households.agreeing import Fresh
 from dayweave.planning.households.describing import MemberSolution
 from dayweave.planning.households.placing import open_day, placed_members
@@ -126,14 +125,9 @@ def _household_in(
 
 def member_problem(db: Database, world: World, record: TravellerRecord, not_before: int) -> Problem:
     """A member's whole day in the role that the stored agreement gives them."""
-    if record.agreement is None:
-        raise InputError(
-            f"What {record.id} does depends on the agreement of {record.household}, which has "
-            "none yet; make one with `dayweave plan`"
-        )
+    role = role_of(record)
     givens = members_with(db, world, record)
     problem, fresh = _household_in(world, givens, Budget(), Stages(), not_before)
-    role = Agreement.from_dict(json.loads(record.agreement)).role_of(record.id)
     is_under_way = world.live is not None and world.live.standing is not None
     if fresh and not is_under_way:
         model, usual = fresh[record.id]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise, permutations
 from typing import Literal, NamedTuple
 
-from dayweave.model.agreement import Agreement, HouseholdProblem, Keeping, Meeting, Role
+from dayweave.model.agreement import ALL_DAY, Agreement, HouseholdProblem, Keeping, Meeting, Role
 from dayweave.model.clock import LAST_MINUTE
 from dayweave.model.household import JointActivity, Task
 from dayweave.solver.result import TOLERANCE
@@ -81,12 +81,8 @@ class Decisions:
         )
 
     def _could_do(self, task: Task) -> list[str]:
-        household = self.problem.household
-        return [
-            member.id
-            for member in household.members
-            if task in household.tasks_of(member) and self.problem.activity(member.id, task.id).at
-        ]
+        doers = self.problem.household.doers(task)
+        return [member for member in doers if self.problem.activity(member, task.id).at]
 
     def _task(self, task: Task) -> Decision:
         choices = [self.doing(task.id, doer) for doer in self.doers[task.id]]
@@ -139,7 +135,7 @@ class Decisions:
         periods = list(pairwise([0, *self.handovers, LAST_MINUTE]))
         permits = {}
         for member in filter(None, (*keeping.keepers, owner)):
-            first, last = keeping.hours_of(member) or (0, LAST_MINUTE)
+            first, last = keeping.hours_of(member) or ALL_DAY
             theirs = [each for each in periods if first <= each[0] and each[1] <= last]
             own = [Permit("keep", vehicle, period) for period in theirs]
             tastes = self.problem.days[member].traveller.preferences
